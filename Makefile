@@ -1,0 +1,64 @@
+# Targets: all, test, lint, demo, bench, install, clean. Plain `make` installs nothing;
+# scripts/bootstrap installs the packages that a target needs and then makes it.
+
+PREFIX ?= /usr/local
+BUILD  ?= build
+CFLAGS ?= -O2 -g
+
+# Fused multiply-adds would make a result depend on the machine that computed it.
+ALL_CFLAGS   = -std=c11 -Wall -Wextra -Wshadow -fopenmp -ffp-contract=off $(WERROR) $(SANITIZE) $(CFLAGS)
+ALL_CPPFLAGS = -D_GNU_SOURCE -Ilib -I. $(CPPFLAGS)
+LIBS         = -Wl,--as-needed -lcsv -lzstd -lz -lxxhash -ldl -lm $(LDLIBS)
+
+LIB_SOURCES := $(wildcard lib/*/*.c formats/*.c cmd/common/*.c)
+LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/obj/%.o)
+TOOLS       := $(patsubst cmd/%.c,$(BUILD)/bin/%,$(wildcard cmd/*.c))
+UNITS       := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/*.c))
+
+.PHONY: all test-programs test lint format demo bench install clean
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(TOOLS)
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c $< -o $@
+
+$(BUILD)/libsdql.a: $(LIB_OBJECTS)
+	@rm -f $@
+	$(AR) qcs $@ $^
+
+$(BUILD)/bin/%: $(BUILD)/obj/cmd/%.o $(BUILD)/libsdql.a
+	@mkdir -p $(@D)
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
+
+$(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(BUILD)/libsdql.a
+	@mkdir -p $(@D)
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $^ $(LIBS) -lcmocka -o $@
+
+test-programs: $(TOOLS) $(UNITS)
+
+test:
+	+scripts/test
+
+lint:
+	scripts/lint
+
+format:
+	git ls-files -co --exclude-standard '*.c' '*.h' | xargs clang-format -i
+
+demo: all
+	scripts/demo
+
+bench: all
+	scripts/bench/run
+
+install: all
+	install -d $(DESTDIR)$(PREFIX)/bin
+	install -m 755 $(TOOLS) $(DESTDIR)$(PREFIX)/bin
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
