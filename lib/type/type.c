@@ -24,7 +24,7 @@ static const NamedType scalars[TYPE_KIND_COUNT] = {
     [TYPE_STRING] = {{.kind = TYPE_STRING}, "string", NULL},
     [TYPE_DATE] = {{.kind = TYPE_DATE}, "date", NULL},
     [TYPE_DENSE_INT] = {{.kind = TYPE_DENSE_INT}, "dense_int", NULL},
-    [TYPE_UNKNOWN] = {{.kind = TYPE_UNKNOWN, .additive = true, .has_unknown = true}, "?", NULL},
+    [TYPE_UNKNOWN] = {{.kind = TYPE_UNKNOWN, .additive = true, .has_unknown = true}, "_", NULL},
 };
 
 const Type *type_scalar(TypeKind kind) {
@@ -77,7 +77,7 @@ const Type *type_array(Arena *arena, const Type *element) {
 const Type *type_named(const char *name) {
     for (int kind = 0; kind < TYPE_KIND_COUNT; kind++) {
         const NamedType *scalar = &scalars[kind];
-        if (!scalar->name || kind == TYPE_UNKNOWN)
+        if (!scalar->name)
             continue;
         if (!strcmp(name, scalar->name) || (scalar->other_name && !strcmp(name, scalar->other_name)))
             return &scalar->type;
@@ -133,7 +133,7 @@ bool type_holds_real(const Type *type) {
 }
 
 bool type_holds_int(const Type *type) {
-    return type->kind == TYPE_BOOL || type->kind == TYPE_DATE || type_is_integer(type);
+    return type_is_scalar(type) && type->kind != TYPE_STRING && !type_holds_real(type);
 }
 
 int cov_size(int features) {

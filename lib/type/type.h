@@ -23,7 +23,7 @@ typedef enum {
     TYPE_COV,
     TYPE_RECORD,
     TYPE_DICT,
-    TYPE_UNKNOWN, /* the keys and values of `{ }`, inside the checker only */
+    TYPE_UNKNOWN, /* `_`, the keys and values of `{ }`: its one value is zero; never in a file */
     TYPE_KIND_COUNT
 } TypeKind;
 

@@ -1,0 +1,68 @@
+#include "lang/parser.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void parser_fail(Parser *p, int position, const char *message) {
+    fail_at(p->error, STATUS_USAGE, p->source, position, "%s", message);
+    while (p->token->kind != TOKEN_END)
+        p->token++;
+}
+
+void parser_expected(Parser *p, const char *what) {
+    const char *found = p->token->kind == TOKEN_END ? "the end of the program"
+                        : p->token->kind == TOKEN_STRING
+                            ? "a string"
+                            : arena_format(p->arena, "'%.40s'", p->token->text.data);
+    parser_fail(p, p->token->position, arena_format(p->arena, "expected %s, found %s", what, found));
+}
+
+bool at(const Parser *p, int ahead, const char *text) {
+    const Token *token = p->token + ahead;
+    return (token->kind == TOKEN_SYMBOL || token->kind == TOKEN_WORD) && !strcmp(token->text.data, text);
+}
+
+bool at_name(const Parser *p, int ahead) {
+    return p->token[ahead].kind == TOKEN_WORD || p->token[ahead].kind == TOKEN_QUOTED;
+}
+
+bool take_if(Parser *p, const char *text) {
+    bool found = at(p, 0, text);
+    p->token += found;
+    return found;
+}
+
+void expect(Parser *p, const char *text) {
+    if (!take_if(p, text))
+        parser_expected(p, arena_format(p->arena, "'%s'", text));
+}
+
+bool more_items(Parser *p, int count, const char *close) {
+    if (take_if(p, close))
+        return false;
+    if (count > 0 && !take_if(p, ","))
+        parser_expected(p, arena_format(p->arena, "',' or '%s'", close));
+    return p->error->status == STATUS_OK;
+}
+
+const char *expect_name(Parser *p) {
+    if (at_name(p, 0))
+        return (p->token++)->text.data;
+    parser_expected(p, "a name");
+    return "_";
+}
+
+int expect_count(Parser *p, int low, int high, const char *what) {
+    long long count = p->token->kind == TOKEN_INT ? strtoll(p->token->text.data, NULL, 10) : -1;
+    if (count < low || count > high) {
+        parser_expected(p, arena_format(p->arena, "%s from %d to %d", what, low, high));
+        return low;
+    }
+    p->token++;
+    return (int)count;
+}
+
+void enter(Parser *p) {
+    if (++p->nesting > MAX_NESTING + 1)
+        parser_fail(p, p->token->position, "the program is nested too deeply: the limit is 1,000 levels");
+}
