@@ -22,6 +22,9 @@ typedef struct {
     const Source *source;
     Error *error;
     Map scope; /* name -> Meaning */
+    /* Above 0 in a loop over nothing, and in a rec whose type may still grow: there a `_` need not be a
+     * value. */
+    int tentative;
 } Checker;
 
 #define REFUSE(c, node, ...)                                                                                 \
@@ -61,7 +64,10 @@ static const Expr *check_body(Checker *c, const Ast *node, const Meaning *meanin
         hidden[i] = map_get_name(&c->scope, node->names.items[i]);
         map_put_name(c->builder.arena, &c->scope, node->names.items[i], &meanings[i]);
     }
+    bool tentative = node->kind != AST_LET && meanings[0].var->type->has_unknown;
+    c->tentative += tentative;
     const Expr *body = check(c, node->children.items[node->children.count - 1]);
+    c->tentative -= tentative;
     for (int i = node->names.count - 1; i >= 0; i--)
         map_put_name(c->builder.arena, &c->scope, node->names.items[i], hidden[i]);
     return body;
@@ -220,6 +226,9 @@ static bool unify_items(Checker *c, const Ast *node, const Expr **items, int fir
                           show(c, type), are_keys ? "keys" : "values", show(c, common));
         common = joined;
     }
+    if (common->kind == TYPE_UNKNOWN && (are_keys || node->kind == AST_ARRAY) && !c->tentative)
+        return REFUSE(c, node->children.items[first],
+                      "this comes from { }, so its type is open: write ({ } : TYPE)");
     for (int i = first; i < node->children.count; i += step)
         items[i] = make_cast(at_node(c, node), items[i], common);
     return true;
