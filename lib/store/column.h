@@ -89,3 +89,37 @@ void column_seal(Arena *arena, Column *column, int threads);
  * checksums, offsets, codes and statistics. Costs nothing the second time, or for a column made in memory. */
 bool column_open(Column *column, Error *error);
 bool column_open_tree(Column *column, Error *error);
+/* Opens the tree, and also verifies what is too slow for every run: uniqueness, and that dictionaries are
+ * canonical. */
+bool column_check(Column *column, Error *error);
+
+/* A record's fields, or a dictionary's keys and values. */
+int column_child_count(const Column *column);
+Column *column_child(const Column *column, int index);
+
+/* Whether the column is a scalar with one cell for each value: any scalar but a string that is not coded. */
+bool column_has_cells(const Column *column);
+/* Where the entries of dictionary `row` start; they end where those of the next one start. */
+static inline int64_t column_start(const Column *dict, int64_t row) {
+    return cells_int(&dict->cells, row);
+}
+bool column_is_zero(const Column *column, int64_t row);
+
+/* Constructors, which borrow what they are given. `cells` are int64_t or double. */
+Column *column_of_cells(Arena *arena, const Type *type, const void *cells, int64_t count);
+Column *column_of_constant(Arena *arena, const Type *type, int64_t constant, int64_t count);
+Column *column_of_fields(Arena *arena, const Type *record, Column *const *fields, int64_t count);
+/* `count` dictionaries, or arrays if there are no keys. Without offsets, one that has all the entries. */
+Column *column_of_entries(Arena *arena, Column *keys, Column *values, const int64_t *offsets, int64_t count);
+
+/* Loops over cells work on this many at a time, so that their scratch arrays stay in the first cache. */
+enum { CELL_BATCH = 1024 };
+
+Cells cells_packed(const void *data, int64_t count, int width);
+int cells_width_for(int64_t min, int64_t max);
+/* Widens `count` cells from `from` on; doubles come as their bits. */
+void cells_read(const Cells *cells, int64_t from, int64_t count, int64_t *values);
+/* The reverse, into packed cells. */
+void cells_write(char *data, int width, const int64_t *values, int64_t count);
+/* A packed copy at another width, which must fit. */
+Cells cells_repack(Arena *arena, const Cells *cells, int width);

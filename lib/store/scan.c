@@ -1,0 +1,214 @@
+#include "store/scan.h"
+
+#include "base/bulk.h"
+#include "store/simd.h"
+
+#include <math.h>
+
+Stats scan_start(void) {
+    return (Stats){
+        .min = INT64_MAX, .max = INT64_MIN, .real_min = INFINITY, .real_max = -INFINITY, .sorted = true};
+}
+
+void scan_merge(Stats *stats, const Stats *more) {
+    stats->min = smaller(stats->min, more->min);
+    stats->max = larger(stats->max, more->max);
+    stats->real_min = more->real_min < stats->real_min ? more->real_min : stats->real_min;
+    stats->real_max = more->real_max > stats->real_max ? more->real_max : stats->real_max;
+    stats->has_nan |= more->has_nan;
+    stats->sorted &= more->sorted;
+}
+
+void scan_finish(Stats *stats) {
+    if (stats->min > stats->max)
+        stats->min = stats->max = 0;
+    if (stats->real_min > stats->real_max)
+        stats->real_min = stats->real_max = 0;
+}
+
+VECTORISED static void bound_integers(const char *data, int width, int64_t count, Stats *found) {
+#define BOUND(T)                                                                                             \
+    {                                                                                                        \
+        const T *cells = (const T *)data;                                                                    \
+        T low = cells[0], high = cells[0], falls = 0;                                                        \
+        SIMD(reduction(min : low) reduction(max : high) reduction(| : falls))                                \
+        for (int64_t i = 1; i < count; i++) {                                                                \
+            low = cells[i] < low ? cells[i] : low;                                                           \
+            high = cells[i] > high ? cells[i] : high;                                                        \
+            falls |= (T)(cells[i] < cells[i - 1]);                                                           \
+        }                                                                                                    \
+        found->min = (int64_t)low;                                                                           \
+        found->max = (int64_t)high;                                                                          \
+        found->sorted = !falls;                                                                              \
+    }
+    SWITCH_WIDTH(width, BOUND)
+}
+
+static double real_of_rank(int64_t rank) {
+    int64_t bits = rank < 0 ? -rank | INT64_MIN : rank;
+    double value;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
+/* Works on ranks, since integer minima vectorise and those of doubles do not. */
+VECTORISED static void bound_reals(const int64_t *bits, int64_t count, Stats *found) {
+    int64_t first = real_rank(bits[0]);
+    int64_t low = first, high = first == INT64_MAX ? INT64_MIN : first, nans = first == INT64_MAX, falls = 0;
+    SIMD(reduction(min : low) reduction(max : high) reduction(| : nans, falls))
+    for (int64_t i = 1; i < count; i++) {
+        int64_t rank = real_rank(bits[i]), is_nan = rank == INT64_MAX, number = rank ^ -is_nan;
+        low = rank < low ? rank : low;
+        high = number > high ? number : high;
+        nans |= is_nan;
+        falls |= rank < real_rank(bits[i - 1]);
+    }
+    if (low <= high) {
+        found->real_min = real_of_rank(low);
+        found->real_max = real_of_rank(high);
+    }
+    found->has_nan = nans;
+    found->sorted = !falls;
+}
+
+static void scan_packed(const void *data, int width, bool real, int64_t count, Stats *stats) {
+    Stats found = scan_start();
+    if (real)
+        bound_reals(data, count, &found);
+    else
+        bound_integers(data, width, count, &found);
+    scan_merge(stats, &found);
+}
+
+void scan_cells(const Cells *cells, bool real, int64_t from, int64_t to, Stats *stats) {
+    if (from >= to)
+        return;
+    from -= from > 0;
+    if (!cells->width) {
+        scan_packed(&cells->constant, 8, real, 1, stats);
+    } else if (cells->stride == cells->width) {
+        scan_packed(cells->data + from * cells->width, cells->width, real, to - from, stats);
+    } else {
+        int64_t values[CELL_BATCH];
+        for (; from < to; from += CELL_BATCH - 1) {
+            cells_read(cells, from, smaller(CELL_BATCH, to - from), values);
+            scan_packed(values, 8, real, smaller(CELL_BATCH, to - from), stats);
+        }
+    }
+}
+
+VECTORISED static int64_t longest_step(const int64_t *offsets, int64_t count) {
+    int64_t longest = 0, falls = 0;
+    SIMD(reduction(max : longest) reduction(| : falls))
+    for (int64_t i = 0; i < count; i++) {
+        int64_t step = (int64_t)((uint64_t)offsets[i + 1] - (uint64_t)offsets[i]);
+        longest = step > longest ? step : longest;
+        falls |= offsets[i + 1] < offsets[i];
+    }
+    return falls ? -1 : longest;
+}
+
+int64_t scan_offsets(const int64_t *offsets, int64_t count, int64_t end) {
+    return offsets[0] == 0 && offsets[count] == end ? longest_step(offsets, count) : -1;
+}
+
+VECTORISED static void rank_reals(int64_t *bits, int64_t count) {
+    SIMD()
+    for (int64_t i = 0; i < count; i++)
+        bits[i] = real_rank(bits[i]);
+}
+
+void scan_ranks(const Column *column, int64_t from, int64_t count, int64_t *ranks) {
+    cells_read(&column->cells, from, count, ranks);
+    if (type_holds_real(column->type))
+        rank_reals(ranks, count);
+}
+
+/* A batch of neighbouring rows. Pair i is rows from + i and from + i + 1; it is tied while the fields seen
+ * so far are equal. */
+typedef struct {
+    int64_t from, count;
+    uint8_t tied[CELL_BATCH];
+    bool any_tied;
+} Pairs;
+
+VECTORISED static bool break_ties_packed(const void *data, int width, Pairs *pairs) {
+    uint8_t falls = 0, left = 0, *tied = pairs->tied;
+    int64_t count = pairs->count;
+#define BREAK_TIES(T)                                                                                        \
+    SIMD(reduction(| : falls, left))                                                                         \
+    for (int64_t i = 0; i < count; i++) {                                                                    \
+        T before = ((const T *)data)[i], after = ((const T *)data)[i + 1];                                   \
+        falls |= tied[i] & (after < before);                                                                 \
+        tied[i] &= after == before;                                                                          \
+        left |= tied[i];                                                                                     \
+    }
+    SWITCH_WIDTH(width, BREAK_TIES)
+    pairs->any_tied = left;
+    return !falls;
+}
+
+static bool break_ties_strings(const Column *column, Pairs *pairs) {
+    pairs->any_tied = false;
+    for (int64_t i = 0, row = pairs->from; i < pairs->count; i++, row++) {
+        int order =
+            pairs->tied[i] ? text_compare(column_string(column, row), column_string(column, row + 1)) : -1;
+        if (order > 0)
+            return false;
+        pairs->tied[i] = order == 0;
+        pairs->any_tied |= order == 0;
+    }
+    return true;
+}
+
+/* False if a tied pair descends. */
+static bool break_ties(Column *column, Pairs *pairs, Error *error) {
+    if (column->type->kind == TYPE_RECORD) {
+        for (int i = 0; i < column->type->field_count && pairs->any_tied; i++)
+            if (!break_ties(column->fields[i], pairs, error))
+                return false;
+        return true;
+    }
+    if (!type_is_scalar(column->type) || !column_open(column, error))
+        return false;
+    if (!column_has_cells(column))
+        return break_ties_strings(column, pairs);
+    const Cells *cells = &column->cells;
+    if (!cells->width)
+        return true;
+    if (cells->stride == cells->width && !type_holds_real(column->type))
+        return break_ties_packed(cells->data + pairs->from * cells->width, cells->width, pairs);
+    int64_t ranks[CELL_BATCH + 1];
+    scan_ranks(column, pairs->from, pairs->count + 1, ranks);
+    return break_ties_packed(ranks, 8, pairs);
+}
+
+/* Whether every value is the same, as far as widths alone can tell. */
+static bool is_constant(const Column *column) {
+    for (int i = 0; i < column->type->field_count; i++)
+        if (!is_constant(column->fields[i]))
+            return false;
+    return column->type->kind == TYPE_RECORD || (column_has_cells(column) && !column->cells.width);
+}
+
+Order scan_order(Column *column, const Column *owner, Error *error) {
+    /* Constants take no room, so a tiny file may hold more of them than there is time to visit. */
+    if (is_constant(column))
+        return (owner ? owner->stats.longest : column->count) > 1 ? ORDER_WITH_TIES : ORDER_STRICT;
+    Order order = ORDER_STRICT;
+    Pairs pairs;
+    int64_t dict = 0;
+    for (pairs.from = 0; pairs.from < column->count - 1; pairs.from += CELL_BATCH) {
+        pairs.count = smaller(CELL_BATCH, column->count - 1 - pairs.from);
+        memset(pairs.tied, 1, (size_t)pairs.count);
+        for (; owner && dict < owner->count && column_start(owner, dict) <= pairs.from + pairs.count; dict++)
+            if (column_start(owner, dict) > pairs.from)
+                pairs.tied[column_start(owner, dict) - pairs.from - 1] = 0;
+        pairs.any_tied = memchr(pairs.tied, 1, (size_t)pairs.count);
+        if (pairs.any_tied && !break_ties(column, &pairs, error))
+            return ORDER_UNKNOWN;
+        if (pairs.any_tied)
+            order = ORDER_WITH_TIES;
+    }
+    return order;
+}
