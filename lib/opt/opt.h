@@ -10,6 +10,9 @@ typedef struct {
     const char *disabled; /* names of rewrites, separated by commas; or NULL */
     FILE *trace;          /* where each rewrite that fires is shown; or NULL */
     bool verify;          /* run the verifier after each rewrite */
+    /* If not NULL, is shown the whole program after each rewrite. */
+    void (*observe)(void *context, const char *rewrite, const Program *program);
+    void *context;
 } OptOptions;
 
 /* Replaces the program's body with one that means the same for any inputs of the same types: statistics

@@ -1,0 +1,54 @@
+/* Small questions about expressions and types, and small edits, that many rewrites share. */
+#pragma once
+
+#include "lang/build.h"
+
+typedef LIST(const Expr *) Exprs;
+
+/* `if` with one branch. */
+bool is_when(const Expr *e);
+/* { k -> v }, and not an array. */
+bool is_singleton(const Expr *e);
+bool is_var(const Expr *e, const Var *var);
+/* As cheap to repeat as to name. */
+bool is_trivial(const Expr *e);
+/* Worth a name, if that saves evaluating it again. */
+bool is_costly(const Expr *e);
+/* `e` without a cast between integer types that cannot fail. */
+const Expr *without_integer_cast(const Expr *e);
+
+/* Equal but for the names of bound variables. */
+bool same_expr(const Expr *a, const Expr *b);
+/* The position of an expression that is the same as `e`, or -1. */
+int find_same(const Exprs *list, const Expr *e);
+int count_uses(const Expr *e, const Var *var);
+/* `vars` is a set. */
+bool uses_any(const Expr *e, const Map *vars);
+/* Appends the operands of a chain of one operator, from left to right. */
+void list_operands(Arena *arena, const Expr *e, Op op, Exprs *operands);
+
+/* Whether evaluating it may be a run-time error. Overflow is left out: rewrites may move that. */
+bool can_fail(const Expr *e);
+
+/* Of additive types. Whether a + a = a; whether a + b = 0 only if both are. */
+bool is_idempotent(const Type *type);
+bool never_cancels(const Type *type);
+/* Whether one of the values in it, keys apart, is a bool; is a double. */
+bool has_bool_leaf(const Type *type);
+bool has_real_leaf(const Type *type);
+/* Whether equal values cannot be told apart, as 0.0 and -0.0 can. */
+bool is_exact(const Type *type);
+
+const Expr *with_arg(Builder *b, const Expr *e, int index, const Expr *arg);
+/* `e` with `value` wherever it has the same as `part`. */
+const Expr *replace_same(Builder *b, const Expr *e, const Expr *part, const Expr *value);
+/* The operands joined by one operator; there is at least one. */
+const Expr *make_chain(Builder *b, Op op, const Exprs *operands);
+const Expr *make_nonzero(Builder *b, const Expr *e);
+/* What a condition made by make_nonzero tests, or NULL. */
+const Expr *tested_nonzero(const Expr *condition);
+/* One expression as it is; several as a record. `tuple_part` takes them out again. */
+const Expr *make_tuple(Builder *b, const Exprs *parts);
+const Expr *tuple_part(Builder *b, const Expr *tuple, int count, int index);
+/* A word for it, to name a variable by. */
+const char *name_for(const Expr *e);
