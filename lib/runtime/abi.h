@@ -38,6 +38,7 @@ typedef struct {
 } SdqlCall;
 
 /* The entry point. The comment that opens a generated file lists its arguments and results. */
-SdqlFault sdql_run(SdqlCall *call);
+typedef SdqlFault SdqlEntry(SdqlCall *call);
+SdqlEntry sdql_run;
 
 #endif

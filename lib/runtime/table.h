@@ -1,0 +1,101 @@
+/* Lists of entries, and hash tables over them. All are passed by value, so that they can live in registers,
+ * and all zeros is an empty one. */
+#ifndef SDQL_TABLE_H
+#define SDQL_TABLE_H
+
+#include "runtime/pool.h"
+
+typedef struct {
+    void *data;
+    uint32_t count, capacity;
+} SdqlList;
+
+/* `positions` has a cell for each possible key. */
+typedef struct {
+    SdqlList list;
+    uint32_t *positions;
+} SdqlIndexed;
+
+/* There are two slots for each entry that the list has room for. A used slot has the high half of the key's
+ * hash over the entry's position plus one, so growing reads no key. */
+typedef struct {
+    SdqlList list;
+    uint64_t *slots;
+} SdqlTable;
+
+/* Makes room for `needed` entries or more. */
+SDQL_APART SdqlList sdql_grow(SdqlWorker *w, int64_t pool, SdqlList list, int64_t needed, int64_t size) {
+    int64_t doubled = 2 * (int64_t)list.capacity, capacity = doubled < UINT32_MAX ? doubled : UINT32_MAX;
+    capacity = capacity < needed ? needed : capacity;
+    if (capacity > UINT32_MAX || capacity == list.capacity)
+        sdql_fault(w, SDQL_OUT_OF_MEMORY, 0);
+    list.data = sdql_enlarge(w, w->pools + pool, list.data, sdql_bytes(w, list.capacity, size),
+                             sdql_bytes(w, capacity, size));
+    list.capacity = (uint32_t)capacity;
+    return list;
+}
+
+/* Makes room for an array's element `last`. */
+SDQL_INLINE SdqlList sdql_reach(SdqlWorker *w, int64_t pool, SdqlList list, int64_t last, int64_t size) {
+    return sdql_rarely(last >= list.capacity) ? sdql_grow(w, pool, list, last + (last < INT64_MAX), size)
+                                              : list;
+}
+
+SDQL_INLINE uint64_t sdql_mix(uint64_t hash, uint64_t word) {
+    hash = (hash + word) * 0x9e3779b97f4a7c15;
+    return hash ^ hash >> 32;
+}
+
+SDQL_INLINE uint64_t sdql_tag(uint64_t hash) {
+    return hash * 0xd6e8feb86659fd93 >> 32;
+}
+
+SDQL_INLINE int64_t sdql_home(SdqlTable table, uint64_t tag) {
+    return (int64_t)(tag * table.list.capacity >> 31);
+}
+
+/* The first slot from `at` on that is free or has the tag. The capacity is a power of two. */
+SDQL_INLINE int64_t sdql_probe(SdqlTable table, uint64_t tag, int64_t at) {
+    int64_t mask = 2 * (int64_t)table.list.capacity - 1;
+    at &= mask;
+    while (table.slots[at] && table.slots[at] >> 32 != tag)
+        at = (at + 1) & mask;
+    return at;
+}
+
+/* -1 for a free slot. */
+SDQL_INLINE int64_t sdql_position(SdqlTable table, int64_t at) {
+    return (int64_t)(uint32_t)table.slots[at] - 1;
+}
+
+SDQL_INLINE void sdql_claim(SdqlTable table, int64_t at, uint64_t tag, int64_t position) {
+    table.slots[at] = tag << 32 | (uint64_t)(position + 1);
+}
+
+SDQL_APART SdqlTable sdql_grow_table(SdqlWorker *w, int64_t pool, SdqlTable old, int64_t size) {
+    if (old.list.capacity > INT32_MAX)
+        sdql_fault(w, SDQL_OUT_OF_MEMORY, 0);
+    SdqlTable table = {sdql_grow(w, pool, old.list, 4, size), NULL};
+    int64_t slot_count = 2 * (int64_t)table.list.capacity, old_count = 2 * (int64_t)old.list.capacity;
+    table.slots = sdql_zeroed(w, pool, slot_count, sizeof *table.slots);
+    for (int64_t i = 0; i < old_count; i++) {
+        if (!old.slots[i])
+            continue;
+        int64_t at = sdql_home(table, old.slots[i] >> 32);
+        while (table.slots[at])
+            at = (at + 1) & (slot_count - 1);
+        table.slots[at] = old.slots[i];
+    }
+    sdql_release(w, old.slots, old_count * (int64_t)sizeof *old.slots);
+    return table;
+}
+
+SDQL_INLINE bool sdql_bit(const uint64_t *words, int64_t i) {
+    return words[i >> 6] >> (i & 63) & 1;
+}
+
+SDQL_INLINE void sdql_set_bit(uint64_t *words, int64_t i, bool value) {
+    words[i >> 6] |= (uint64_t)value << (i & 63);
+}
+
+#endif

@@ -1,0 +1,153 @@
+/* Workers: each thread's memory pools and result columns, and its way out on a fault. */
+#ifndef SDQL_WORKER_H
+#define SDQL_WORKER_H
+
+#include "runtime/abi.h"
+
+#include <setjmp.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+#define SDQL_INLINE static inline __attribute__((unused, always_inline))
+#define SDQL_APART static __attribute__((unused, noinline))
+#define sdql_rarely(condition) __builtin_expect(!!(condition), 0)
+
+/* The header of memory that a pool has from malloc. */
+typedef struct SdqlBlock {
+    struct SdqlBlock *next, **link; /* `link` is the pointer that points here */
+    int64_t size, padding;
+} SdqlBlock;
+
+/* The memory of one dictionary and all that is inside it. */
+typedef struct {
+    char *start, *next, *end; /* in `chunk`, which small allocations share */
+    SdqlBlock *chunk, *blocks;
+} SdqlPool;
+
+typedef struct SdqlWorker {
+    _Alignas(64) SdqlPool *pools;
+    SdqlResult *results;
+    SdqlCall *call;
+    struct SdqlWorker *team; /* the first worker, which runs all that is not parallel */
+    int64_t index, count;
+    int pool_count, result_count;
+    int64_t memory_used; /* the first worker's counts for all */
+    SdqlFault fault;
+    int fault_position;
+    jmp_buf escape;
+} SdqlWorker;
+
+typedef void SdqlTask(SdqlWorker *w, const void *shared);
+
+SDQL_APART __attribute__((cold)) _Noreturn void sdql_fault(SdqlWorker *w, SdqlFault fault, int position) {
+    w->fault = fault;
+    w->fault_position = position;
+    longjmp(w->escape, 1);
+}
+
+/* Has a block from malloc change its size; a new one is cleared on request. */
+SDQL_APART void *sdql_obtain(SdqlWorker *w, void *old, int64_t old_size, int64_t size, bool cleared) {
+    int64_t used = __atomic_add_fetch(&w->team->memory_used, size - old_size, __ATOMIC_RELAXED);
+    bool allowed = !w->call->memory_limit || used <= w->call->memory_limit;
+    char *memory = !allowed ? NULL : cleared ? calloc(1, (size_t)size) : realloc(old, (size_t)size);
+    if (!memory)
+        sdql_fault(w, SDQL_OUT_OF_MEMORY, 0);
+#ifdef MADV_HUGEPAGE
+    uintptr_t lead = (uintptr_t)memory % 4096;
+    if (size >= 2 << 20)
+        madvise((void *)((uintptr_t)memory - lead), (size_t)size + lead, MADV_HUGEPAGE);
+#endif
+    return memory;
+}
+
+SDQL_APART void sdql_free_blocks(SdqlWorker *w, SdqlBlock *block) {
+    while (block) {
+        SdqlBlock *next = block->next;
+        __atomic_sub_fetch(&w->team->memory_used, block->size, __ATOMIC_RELAXED);
+        free(block);
+        block = next;
+    }
+}
+
+SDQL_APART void sdql_attempt(SdqlWorker *w, SdqlTask *task, const void *shared) {
+    if (!setjmp(w->escape))
+        task(w, shared);
+}
+
+/* Runs the task on every worker. Of several faults, that of the earliest share is the one reported. */
+SDQL_APART void sdql_parallel(SdqlWorker *w, SdqlTask *task, const void *shared) {
+    if (w->count == 1) {
+        task(w, shared);
+        return;
+    }
+    jmp_buf outer;
+    memcpy(outer, w->escape, sizeof outer);
+#ifdef _OPENMP
+#pragma omp parallel for schedule(static, 1) num_threads(w->count)
+#endif
+    for (int64_t i = 0; i < w->count; i++)
+        sdql_attempt(w + i, task, shared);
+    memcpy(w->escape, outer, sizeof outer);
+    for (int64_t i = 0; i < w->count; i++)
+        if (w[i].fault)
+            sdql_fault(w, w[i].fault, w[i].fault_position);
+}
+
+/* Where share `index` of a range starts. */
+SDQL_INLINE int64_t sdql_share(const SdqlWorker *w, int64_t index, int64_t begin, int64_t end) {
+    int64_t size = end > begin ? end - begin : 0;
+    return begin + size / w->count * index + size % w->count * index / w->count;
+}
+
+/* An array on cache lines of its own, so that workers do not slow each other. */
+SDQL_APART void *sdql_private(int64_t count, size_t size) {
+    size_t bytes = ((size_t)count * size / 64 + 1) * 64;
+    void *memory = aligned_alloc(64, bytes);
+    return memory ? memset(memory, 0, bytes) : NULL;
+}
+
+SDQL_APART void sdql_dismiss(SdqlWorker *w) {
+    for (int i = 0; w->pools && i < w->pool_count; i++) {
+        free(w->pools[i].chunk);
+        sdql_free_blocks(w, w->pools[i].blocks);
+    }
+    for (int i = 0; w->results && i < w->result_count; i++) {
+        if (w->index == 0)
+            w->call->results[i] = w->results[i];
+        else
+            free(w->results[i].data);
+    }
+    free(w->pools);
+    free(w->results);
+}
+
+SDQL_APART SdqlFault sdql_start(SdqlCall *call, SdqlTask *program, int pool_count, int result_count) {
+    int64_t count = call->threads > 1 ? call->threads : 1;
+    SdqlWorker *team = sdql_private(count, sizeof *team);
+    if (!team)
+        return SDQL_OUT_OF_MEMORY;
+    for (int64_t i = 0; i < count; i++) {
+        team[i] = (SdqlWorker){.pools = sdql_private(pool_count, sizeof(SdqlPool)),
+                               .results = sdql_private(result_count, sizeof(SdqlResult)),
+                               .call = call,
+                               .team = team,
+                               .index = i,
+                               .count = count,
+                               .pool_count = pool_count,
+                               .result_count = result_count};
+        if (!team[i].pools || !team[i].results)
+            team->fault = SDQL_OUT_OF_MEMORY;
+    }
+    if (!team->fault)
+        sdql_attempt(team, program, call->arguments);
+    SdqlFault fault = team->fault;
+    call->fault_position = team->fault_position;
+    for (int64_t i = 0; i < count; i++)
+        sdql_dismiss(team + i);
+    free(team);
+    return fault;
+}
+
+#endif
