@@ -14,6 +14,8 @@ LIB_SOURCES := $(wildcard lib/*/*.c formats/*.c cmd/common/*.c)
 LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/obj/%.o)
 TOOLS       := $(patsubst cmd/%.c,$(BUILD)/bin/%,$(wildcard cmd/*.c))
 UNITS       := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/*.c))
+GENERATOR   := $(addprefix tests/random/,dice.c forms.c generate.c outcome.c)
+RANDOMS     := $(patsubst tests/random/%.c,$(BUILD)/tests/random-%,$(filter-out $(GENERATOR),$(wildcard tests/random/*.c)))
 
 .PHONY: all test-programs test lint format demo bench install clean
 .SECONDARY:
@@ -37,7 +39,11 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(BUILD)/libsdql.a
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $^ $(LIBS) -lcmocka -o $@
 
-test-programs: $(TOOLS) $(UNITS)
+$(BUILD)/tests/random-%: $(BUILD)/obj/tests/random/%.o $(GENERATOR:%.c=$(BUILD)/obj/%.o) $(BUILD)/libsdql.a
+	@mkdir -p $(@D)
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
+
+test-programs: $(TOOLS) $(UNITS) $(RANDOMS)
 
 test:
 	+scripts/test

@@ -74,3 +74,7 @@ bool can_fail(const Expr *e) {
             return true;
     return node_can_fail(e);
 }
+
+bool can_be_large(const Expr *e) {
+    return !is_op(e, OP_SIZE) && bounds_of(e).high > 1e7;
+}

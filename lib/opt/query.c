@@ -186,6 +186,31 @@ const Expr *replace_same(Builder *b, const Expr *e, const Expr *part, const Expr
     return replace_part(&(Replacement){b, part, value}, e);
 }
 
+static const Expr *replace_index(void *context, const Expr *e) {
+    const Replacement *r = context;
+    Builder *b = r->builder;
+    if (is_var(e, r->part->var))
+        return make_cast(b, make_unary(b, OP_ABS, copy_expr(b, r->value)), e->type);
+    if (is_var(without_integer_cast(e), r->part->var))
+        return copy_expr(b, r->value);
+    if ((e->kind == EXPR_LOOKUP || is_op(e, OP_HAS)) && is_var(e->args[1], r->part->var))
+        e = with_arg(b, e, 1, copy_expr(b, r->value));
+    return map_args(b, e, replace_index, context);
+}
+
+const Expr *substitute_key(Builder *b, const Expr *e, const Var *key, const Expr *value) {
+    if (type_equal(key->type, value->type))
+        return substitute(b, e, key, value);
+    return replace_index(&(Replacement){b, make_var(b, key), value}, e);
+}
+
+const Expr *with_entry(Builder *b, const Expr *dict, const Expr *key, const Var *var, const Expr *body) {
+    const Expr *value = make_lookup(b, dict, key);
+    if (type_is_array(dict->type) || var->type->depth > 0 || !uses(body, var))
+        return make_when(b, make_binary(b, OP_HAS, dict, key), make_let(b, var, value, body));
+    return make_let(b, var, value, make_when(b, make_nonzero(b, make_var(b, var)), body));
+}
+
 const Expr *make_chain(Builder *b, Op op, const Exprs *operands) {
     const Expr *chain = NULL;
     for (int i = 0; i < operands->count; i++)

@@ -29,6 +29,8 @@ void list_operands(Arena *arena, const Expr *e, Op op, Exprs *operands);
 
 /* Whether evaluating it may be a run-time error. Overflow is left out: rewrites may move that. */
 bool can_fail(const Expr *e);
+/* Whether a number may be more than a loop can count to in a moment, for all that its text says. */
+bool can_be_large(const Expr *e);
 
 /* Of additive types. Whether a + a = a; whether a + b = 0 only if both are. */
 bool is_idempotent(const Type *type);
@@ -42,6 +44,10 @@ bool is_exact(const Type *type);
 const Expr *with_arg(Builder *b, const Expr *e, int index, const Expr *arg);
 /* `e` with `value` wherever it has the same as `part`. */
 const Expr *replace_same(Builder *b, const Expr *e, const Expr *part, const Expr *value);
+/* `e` with `value` for a loop's key variable. For a nat or dense_int key it may be an int, not below 0. */
+const Expr *substitute_key(Builder *b, const Expr *e, const Var *key, const Expr *value);
+/* `body` with `var` bound to dict(key), if that is an entry; else zero. `dict` and `key` are repeated. */
+const Expr *with_entry(Builder *b, const Expr *dict, const Expr *key, const Var *var, const Expr *body);
 /* The operands joined by one operator; there is at least one. */
 const Expr *make_chain(Builder *b, Op op, const Exprs *operands);
 const Expr *make_nonzero(Builder *b, const Expr *e);

@@ -5,3 +5,6 @@
 
 extern const Rewrite dead_code, inlining, partial_evaluation, identities, normalization,
     common_subexpressions;
+extern const Rewrite ring, closure, product_fusion, vertical_fusion, horizontal_fusion, key_lookup;
+extern const Rewrite code_motion, code_motion_of_lets, factorization, factorization_of_keys;
+extern const Rewrite memoization, memoization_of_levels;

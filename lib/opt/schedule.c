@@ -5,6 +5,14 @@
 #define TIDYING &dead_code, &partial_evaluation, &identities, &normalization, &inlining
 
 const Phase schedule[] = {
-    {.rewrites = REWRITES(TIDYING, &common_subexpressions)},
+    /* Take away what stands between loops, so that each join is one nest. */
+    {.rewrites = REWRITES(TIDYING, &ring, &closure, &product_fusion, &vertical_fusion)},
+    /* An equality deep in a nested dictionary must be seen before it becomes a lookup in each row. */
+    {.rewrites = REWRITES(TIDYING, &code_motion_of_lets, &memoization_of_levels)},
+    /* From the innermost loop out: joins, groupjoins and variable elimination. */
+    {.rewrites =
+         REWRITES(TIDYING, &code_motion_of_lets, &key_lookup, &factorization, &memoization, &code_motion)},
+    {.rewrites = REWRITES(TIDYING, &factorization_of_keys, &code_motion, &common_subexpressions)},
+    {.rewrites = REWRITES(TIDYING, &common_subexpressions, &horizontal_fusion)},
     {0},
 };

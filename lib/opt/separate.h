@@ -1,0 +1,23 @@
+/* Distributivity: splits the head of a nest into what some of its steps, the inner ones, contribute, which
+ * can be summed first, and the rest. */
+#pragma once
+
+#include "opt/nest.h"
+#include "opt/rewrite.h"
+
+typedef struct {
+    Builder *b;
+    const Map *inner; /* the variables that the inner steps bind */
+    /* Those of the other steps. If it is not NULL, the head may keep inner variables: its keys, and the
+     * factors that mix the two. */
+    const Map *outer;
+    Exprs terms;      /* to be summed over the inner steps */
+    bool leaves_some; /* more than ones is left outside the terms */
+} Separation;
+
+/* Finds the terms; false if the head does not split. */
+bool separate(Separation *s, const Expr *head);
+/* One tuple of the terms, each in the narrowest type that safely holds its sum over `steps`. */
+const Expr *terms_to_sum(const Rewriter *rw, const Separation *s, const Steps *steps);
+/* The head, given `total`, the sum of that tuple, which is not zero. */
+const Expr *recombine(Separation *s, const Expr *head, const Expr *total);
