@@ -94,6 +94,13 @@ static const Facts *of_dict(Analysis *an, const Expr *e) {
         const Facts *key = analyse(an, e->args[i]);
         key = facts_as_key(an->arena, key);
         Facts *pair = dict_of(an->arena, e->type, key, term(an, e->args[i + 1]), 1);
+        if (type_is_array(e->type)) {
+            /* The indices below this one are there too. */
+            Facts *index = facts_copy(an->arena, key);
+            index->low = 0;
+            pair->key = index;
+            pair->most = facts_span(index);
+        }
         pair->nonzero = facts_nonzero(pair->value);
         facts = facts ? facts_add(an->arena, facts, pair) : pair;
     }

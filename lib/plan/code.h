@@ -20,7 +20,7 @@ struct CType {
     const Member *members;
 };
 
-extern const CType C_VOID, C_BOOL, C_CHAR, C_INT8, C_INT16, C_INT32, C_INT64, C_UINT32, C_UINT64, C_DOUBLE;
+extern const CType C_VOID, C_BOOL, C_CHAR, C_INT8, C_INT16, C_INT32, C_INT64, C_UINT16, C_UINT32, C_UINT64, C_DOUBLE;
 /* The runtime's. */
 extern const CType C_TEXT, C_LIST, C_INDEXED, C_TABLE, C_WORKER, C_ARGUMENT;
 
@@ -42,6 +42,7 @@ typedef enum {
     CODE_INTEGER,
     CODE_REAL,
     CODE_TEXT,
+    CODE_BLANK, /* all zero bits */
     CODE_SIZEOF,
     CODE_UNARY,
     CODE_BINARY,
@@ -77,6 +78,7 @@ const Code *code_int(Arena *arena, int64_t value);
 const Code *code_bool(Arena *arena, bool value);
 const Code *code_real(Arena *arena, double value);
 const Code *code_text(Arena *arena, Text text);
+const Code *code_blank(Arena *arena, const CType *type);
 const Code *code_sizeof(Arena *arena, const CType *type);
 const Code *code_table(Arena *arena, const CType *element, const Code *const *items, int count);
 

@@ -18,8 +18,7 @@ void ir_start(Ir *ir, Arena *arena) {
     ir->arguments = everywhere(arena, "arguments", ctype_const_pointer(arena, &C_ARGUMENT));
 }
 
-/* Lower case with a number at the end is no keyword, no macro, and no name in the runtime. */
-static const char *stem_of(Arena *arena, const char *hint) {
+const char *ir_stem(Arena *arena, const char *hint) {
     char stem[LONGEST_HINT];
     size_t length = 0;
     for (const unsigned char *c = (const unsigned char *)hint; *c && length < sizeof stem; c++) {
@@ -33,11 +32,11 @@ static const char *stem_of(Arena *arena, const char *hint) {
 }
 
 const char *ir_identifier(Arena *arena, const char *hint, int number) {
-    return arena_format(arena, "%s_%d", stem_of(arena, hint), number);
+    return arena_format(arena, "%s_%d", ir_stem(arena, hint), number);
 }
 
 const char *ir_fresh_name(Ir *ir, const char *hint) {
-    const char *stem = stem_of(ir->arena, hint);
+    const char *stem = ir_stem(ir->arena, hint);
     int *count = map_get_name(&ir->name_counts, stem);
     if (!count) {
         count = NEW(ir->arena, int);
@@ -203,6 +202,13 @@ bool ir_is_invariant(const Ir *ir, const Code *value) {
         if (!ir_is_invariant(ir, value->args[i]))
             return false;
     return !value->has_effect;
+}
+
+bool ir_is_open(const Ir *ir, const Block *block) {
+    const Block *open = ir->block;
+    while (open && open != block)
+        open = open->parent;
+    return open != NULL;
 }
 
 Block *ir_before_loops(const Ir *ir, const Block *home) {

@@ -17,11 +17,6 @@ typedef enum {
     STATEMENT_PARALLEL, /* text: a name; every worker runs the body, on copies of the captures */
 } StatementKind;
 
-typedef struct {
-    const char *op; /* as OpenMP spells it */
-    Variable *variable;
-} Reduction;
-
 typedef struct Statement {
     StatementKind kind;
     Variable *variable;
@@ -29,8 +24,8 @@ typedef struct Statement {
     int step;
     const char *text;
     struct Block *body, *otherwise;
-    bool is_simd; /* the steps depend on each other only through the reductions */
-    LIST(Reduction) reductions;
+    bool is_simd; /* the steps depend on each other only by adding to the totals */
+    LIST(Variable *) totals;
     LIST(Variable *) captures;
 } Statement;
 
@@ -55,7 +50,9 @@ typedef struct {
 } Ir;
 
 void ir_start(Ir *ir, Arena *arena);
-/* A C identifier like the hint, which ends in this number. */
+/* The hint in lower-case letters, digits and underscores. */
+const char *ir_stem(Arena *arena, const char *hint);
+/* A stem with a number at its end is no keyword, no macro, and no name in the runtime. */
 const char *ir_identifier(Arena *arena, const char *hint, int number);
 const char *ir_fresh_name(Ir *ir, const char *hint);
 const CType *ir_struct(Ir *ir, const char *name, const Member *members, int count);
@@ -92,6 +89,8 @@ void ir_place(Ir *ir, Block *draft);
 
 /* Whether the value could be worked out in the outermost block just as well. */
 bool ir_is_invariant(const Ir *ir, const Code *value);
+/* Whether the current block is this one, or is inside it. */
+bool ir_is_open(const Ir *ir, const Block *block);
 /* The block that holds the outermost loop between `home` and here; NULL if there is no loop. */
 Block *ir_before_loops(const Ir *ir, const Block *home);
 

@@ -25,8 +25,8 @@ static void each_use(const Statement *statement, Use *use, void *context) {
         each_read(statement->target, use, context);
     each_read(statement->value, use, context);
     each_read(statement->limit, use, context);
-    for (int i = 0; i < statement->reductions.count; i++)
-        use(context, statement->reductions.items[i].variable, false);
+    for (int i = 0; i < statement->totals.count; i++)
+        use(context, statement->totals.items[i], false);
 }
 
 static void tally(void *change, Variable *variable, bool is_write) {

@@ -92,10 +92,25 @@ SDQL_INLINE void sdql_reset(SdqlWorker *w, int64_t number) {
     pool->next = pool->start;
 }
 
-/* The same on every worker, for a dictionary that they may have built together. */
-SDQL_APART void sdql_reset_team(SdqlWorker *w, int64_t number) {
-    for (int64_t i = 0; i < w->count; i++)
-        sdql_reset(w + i, number);
+/* After a parallel sum: frees what the other workers have in a pool. */
+SDQL_APART void sdql_discard(SdqlWorker *w, int64_t number) {
+    for (int64_t other = 1; other < w->count; other++)
+        sdql_reset(w + other, number);
+}
+
+/* Or makes it the first worker's, if the total points into it. */
+SDQL_APART void sdql_adopt(SdqlWorker *w, int64_t number) {
+    SdqlPool *pool = w->pools + number;
+    for (int64_t other = 1; other < w->count; other++) {
+        SdqlPool *theirs = w[other].pools + number;
+        if (theirs->chunk)
+            sdql_link(&pool->blocks, theirs->chunk, pool->blocks);
+        for (SdqlBlock *block = theirs->blocks, *next; block; block = next) {
+            next = block->next;
+            sdql_link(&pool->blocks, block, pool->blocks);
+        }
+        *theirs = (SdqlPool){0};
+    }
 }
 
 /* The one allocation of a pool: cleared at first, and then as its last user left it. */

@@ -98,4 +98,22 @@ SDQL_INLINE void sdql_set_bit(uint64_t *words, int64_t i, bool value) {
     words[i >> 6] |= (uint64_t)value << (i & 63);
 }
 
+/* Lists the positions of the flags that are set. There is room for a multiple of 64 flags. */
+SDQL_APART void sdql_list_flags(bool *flags, int64_t size, uint16_t *positions, int64_t *count) {
+    memset(flags + size, 0, (size_t)(-size & 63));
+    uint16_t *next = positions;
+    for (int64_t from = 0; from < size; from += 64) {
+        uint64_t bits = 0;
+#pragma GCC unroll 8
+        for (int i = 0; i < 8; i++) {
+            uint64_t eight;
+            memcpy(&eight, flags + from + 8 * i, 8);
+            bits |= (eight * 0x0102040810204080 >> 56) << 8 * i;
+        }
+        for (; bits; bits &= bits - 1)
+            *next++ = (uint16_t)(from + __builtin_ctzll(bits));
+    }
+    *count = next - positions;
+}
+
 #endif

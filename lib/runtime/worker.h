@@ -14,6 +14,14 @@
 #define SDQL_APART static __attribute__((unused, noinline))
 #define sdql_rarely(condition) __builtin_expect(!!(condition), 0)
 
+/* Before a loop whose steps depend on each other only through these reductions. */
+#ifdef _OPENMP
+#define SDQL_PRAGMA(...) _Pragma(#__VA_ARGS__)
+#define SDQL_SIMD(...) SDQL_PRAGMA(omp simd __VA_ARGS__)
+#else
+#define SDQL_SIMD(...)
+#endif
+
 /* The header of memory that a pool has from malloc. */
 typedef struct SdqlBlock {
     struct SdqlBlock *next, **link; /* `link` is the pointer that points here */

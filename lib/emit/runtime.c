@@ -1,0 +1,17 @@
+#include "emit/runtime.h"
+
+#include <string.h>
+
+/* Each header comes after those that it includes. */
+#define EMBED(name) ".incbin \"lib/runtime/" name ".h\"\n.byte 10\n"
+__asm__(".pushsection .rodata\n"
+        "runtime_text:\n" EMBED("abi") EMBED("worker") EMBED("pool") EMBED("scalar") EMBED("table")
+            EMBED("text") EMBED("cov") EMBED("result") ".byte 0\n.popsection");
+extern const char runtime_text[] __attribute__((visibility("hidden")));
+
+void print_runtime(Buffer *out) {
+    static const char own_include[] = "#include \"";
+    for (const char *line = runtime_text, *end; (end = strchr(line, '\n')); line = end + 1)
+        if (strncmp(line, own_include, strlen(own_include)) != 0)
+            buffer_add(out, line, (size_t)(end + 1 - line));
+}

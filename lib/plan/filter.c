@@ -1,0 +1,155 @@
+/* A long loop whose body is `if c1 && c2 && ... then e` would spend its time on mispredicted branches. It runs
+ * in batches instead: each condition narrows a list of the batch's positions without branching, and e runs on
+ * those that are left. A condition still runs only where the earlier ones hold; except that leading ones that
+ * are plain arithmetic on columns, and so cannot fail, run together on vector instructions. */
+#include "lang/build.h"
+#include "plan/planner.h"
+
+enum { BATCH = 1024, FEWEST_STEPS = 512, MOST_PASSES = 8 };
+
+/* Above the first chance a branch is predicted well; below the second few cache lines of a column are needed. */
+static const double NEARLY_ALWAYS = 0.95, SELDOM = 0.04;
+
+typedef LIST(const Expr *) Conditions;
+
+typedef struct {
+    const Expr *sum;
+    const Sym *source;
+    const Code *start, *size; /* of the batch */
+    const Code *kept, *count; /* positions in it; NULL while they are all there */
+    double chance;
+} Batch;
+
+static void split(Arena *arena, const Expr *condition, Conditions *conditions) {
+    if (is_op(condition, OP_AND)) {
+        split(arena, condition->args[0], conditions);
+        split(arena, condition->args[1], conditions);
+    } else {
+        PUSH(arena, *conditions, condition);
+    }
+}
+
+static bool is_cell(const Planner *p, const Expr *e) {
+    if (e->kind == EXPR_LOOKUP)
+        return is_atom(e->args[0]) && e->args[1]->kind == EXPR_VAR &&
+               always_finds(facts_of(p->analysis, e->args[0]), facts_of(p->analysis, e->args[1]));
+    return is_atom(e);
+}
+
+static bool is_columnwise(const Planner *p, const Expr *e) {
+    if (!type_is_scalar(e->type) || e->type->kind == TYPE_STRING)
+        return false;
+    if (is_cell(p, e))
+        return true;
+    if ((is_op(e, OP_EQ) || is_op(e, OP_NE)) && e->args[0]->type->kind == TYPE_STRING) {
+        int coded = e->args[0]->kind == EXPR_CONST;
+        return is_cell(p, e->args[coded]) && facts_of(p->analysis, e->args[coded])->table && e->args[!coded]->kind == EXPR_CONST;
+    }
+    bool is_plain = e->kind == EXPR_OP && (e->op <= OP_DIVIDE || e->op == OP_YEAR || e->op == OP_ISNAN);
+    if (e->kind == EXPR_CAST ? e->type->kind != TYPE_REAL : !is_plain)
+        return false;
+    for (int i = 0; i < e->count; i++)
+        if (!is_columnwise(p, e->args[i]))
+            return false;
+    return !type_is_integer(e->type) || !facts_unbounded(facts_of(p->analysis, e));
+}
+
+static double chance_of(const Planner *p, const Expr *condition) {
+    return facts_of(p->analysis, condition)->chance;
+}
+
+static void bind_step(Planner *p, const Batch *batch, const Code *position) {
+    Item item = dict_item(p, batch->source, position);
+    bind_variable(p, batch->sum->var, item.key);
+    bind_variable(p, batch->sum->value_var, item.value);
+}
+
+/* Gives how many of the conditions it took. */
+static int narrow_by_columns(Planner *p, Batch *batch, const Conditions *conditions) {
+    Ir *ir = p->ir;
+    if (conditions->count == 0 || !is_columnwise(p, conditions->items[0]))
+        return 0;
+    const Code *flags = ir_array(ir, "flags", &C_BOOL, BATCH), *all = code_bool(p->arena, true);
+    Block *outer = ir->block;
+    const Code *i = ir_for(ir, "i", int_code(p, 0), batch->size, BATCH);
+    ir->block->owner->is_simd = true;
+    bind_step(p, batch, code_binary(batch->start, "+", i));
+    int taken = 0;
+    p->is_branch_free = true;
+    for (; taken < conditions->count && batch->chance > SELDOM && is_columnwise(p, conditions->items[taken]); taken++) {
+        all = ir_shallow(ir, code_binary(all, "&", evaluate(p, conditions->items[taken])->code));
+        batch->chance *= chance_of(p, conditions->items[taken]);
+    }
+    p->is_branch_free = false;
+    ir_assign(ir, code_index(flags, i), all);
+    ir_close(ir, outer);
+    batch->count = ir_mutable(ir, "count", &C_INT64, NULL);
+    ir_perform(ir, CALL(&C_VOID, "sdql_list_flags", flags, batch->size, batch->kept, code_address(batch->count)));
+    return taken;
+}
+
+/* Opens a loop over the positions that are left, and gives the current one, counted from the batch's start. */
+static const Code *open_kept(Planner *p, const Batch *batch) {
+    const Code *i = ir_for(p->ir, "i", int_code(p, 0), batch->count ? batch->count : batch->size, BATCH * batch->chance);
+    return batch->count ? ir_let(p->ir, "offset", code_index(batch->kept, i)) : i;
+}
+
+/* Keeps the positions where `test` is not zero. */
+static void narrow(Planner *p, Batch *batch, const Expr *test) {
+    Ir *ir = p->ir;
+    const Code *count = ir_mutable(ir, "count", &C_INT64, NULL);
+    Block *outer = ir->block;
+    const Code *offset = open_kept(p, batch);
+    bind_step(p, batch, code_binary(batch->start, "+", offset));
+    const Code *holds = ir_let(ir, "holds", code_not(sym_is_zero(p, evaluate(p, test))));
+    ir_assign(ir, code_index(batch->kept, count), offset);
+    ir_update(ir, count, "+=", holds);
+    ir_close(ir, outer);
+    batch->count = count;
+    batch->chance *= chance_of(p, test);
+}
+
+/* The lookup that an inner sum runs over, if it is cheap enough to do twice and often finds nothing. */
+static const Expr *selective_join(const Planner *p, const Expr *body) {
+    const Expr *lookup = body->kind == EXPR_SUM ? body->args[0] : NULL;
+    if (!lookup || lookup->kind != EXPR_LOOKUP || lookup->args[0]->kind != EXPR_VAR || !is_cell(p, lookup->args[1]))
+        return NULL;
+    const Sym *dict = map_get(&p->syms, lookup->args[0]->var);
+    bool is_outer = dict && ir_is_open(p->ir, dict->home);
+    return is_outer && chance_of(p, lookup) < 0.7 && dict->place && dict->place->shape->rep != &REP_HASH ? lookup : NULL;
+}
+
+bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
+    Ir *ir = p->ir;
+    double steps = facts_of(p->analysis, sum->args[0])->count, chance = 1;
+    Conditions conditions = {0};
+    const Expr *body = sum->args[1];
+    for (; body->kind == EXPR_IF && is_zero(body->args[2]); body = body->args[1]) {
+        split(p->arena, body->args[0], &conditions);
+        chance *= chance_of(p, body->args[0]);
+    }
+    const Expr *join = selective_join(p, body);
+    if (steps * p->magnify < FEWEST_STEPS || dict_has_zeros(source) || (chance > NEARLY_ALWAYS && !join))
+        return false;
+
+    Block *outer = ir->block;
+    span.end = ir_let(ir, "end", span.end);
+    Batch batch = {.sum = sum, .source = source, .chance = 1, .kept = ir_array(ir, "kept", &C_UINT16, BATCH)};
+    batch.start = ir_for(ir, "batch", span.begin, span.end, steps / BATCH);
+    ir->block->owner->step = BATCH;
+    batch.size = ir_let(ir, "size", CALL(&C_INT64, "sdql_least", code_binary(span.end, "-", batch.start), int_code(p, BATCH)));
+    int done = narrow_by_columns(p, &batch, &conditions);
+    for (int passes = 0; done < conditions.count && passes < MOST_PASSES; passes++)
+        narrow(p, &batch, conditions.items[done++]);
+    if (join && done == conditions.count)
+        narrow(p, &batch, join);
+    bind_step(p, &batch, ir_let(ir, "position", code_binary(batch.start, "+", open_kept(p, &batch))));
+    /* The inner sum's own estimate allows for the lookups that find nothing. */
+    if (join && done == conditions.count && chance_of(p, join) > 0)
+        ir->block->times /= chance_of(p, join);
+    while (done < conditions.count)
+        open_condition(p, conditions.items[done++]);
+    accumulate(p, target, body);
+    ir_close(ir, outer);
+    return true;
+}

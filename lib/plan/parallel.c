@@ -1,0 +1,148 @@
+/* Sums on threads. Each worker adds a fixed share of the steps into a part of its own, and the parts are
+ * added in order, so a thread count always gives the same bytes. */
+#include "plan/planner.h"
+
+/* In steps of estimate_work: what it takes to be worth waking the threads. */
+static const double LEAST_WORK = 50000, FEWEST_STEPS = 8;
+
+const char *reason_to_be_serial(Planner *p, const Expr *sum) {
+    if (p->ir->block->in_parallel)
+        return "it is inside a parallel sum";
+    if (!sum->type->additive)
+        return "its parts could not be added";
+    double steps = facts_of(p->analysis, sum->args[0])->count * p->magnify;
+    if (steps * estimate_work(p->analysis, sum->args[1]) < LEAST_WORK)
+        return "it is too little work";
+    return steps < FEWEST_STEPS ? "it has too few steps" : NULL;
+}
+
+/* Whether all workers can add into one array, because no two of them meet at a key. */
+static bool is_shared(const Shape *shape) {
+    return shape->rep == &REP_DENSE && shape->is_root && shape->facts->once;
+}
+
+static bool shares_any(const Shape *shape) {
+    for (int i = 0; i < shape->field_count; i++)
+        if (shape->fields[i] && shares_any(shape->fields[i]))
+            return true;
+    return is_shared(shape);
+}
+
+static bool has_dict_fields(const Shape *shape) {
+    return shape->kind == SHAPE_RECORD && shape->facts->type->has_dict;
+}
+
+/* Makes a copy of the target into a part of its own. */
+static void detach(Planner *p, Place part) {
+    if (!has_dict_fields(part.shape) && !is_shared(part.shape))
+        place_clear(p, part);
+    for (int i = 0; has_dict_fields(part.shape) && i < part.shape->field_count; i++)
+        detach(p, place_field(part, i));
+}
+
+static const Code *share_start(Planner *p, Span span, int next) {
+    const Code *index = code_with_int(code_member(code_deref(p->ir->worker), "index"), "+", next);
+    return CALL(&C_INT64, "sdql_share", p->ir->worker, index, span.begin, span.end);
+}
+
+static Span even_share(Planner *p, Span span) {
+    return (Span){ir_let(p->ir, "begin", share_start(p, span, 0)),
+                  ir_let(p->ir, "end", share_start(p, span, 1))};
+}
+
+/* The weight of the rows before this one: themselves and their entries. */
+static const Code *weight_before(Planner *p, const Column *rows, const Code *row) {
+    return code_binary(row, "+", stored_start(p, rows, row));
+}
+
+static const Code *first_row_past(Planner *p, const Column *rows, Span span, const Code *weight) {
+    Ir *ir = p->ir;
+    const Code *low = ir_mutable(ir, "low", &C_INT64, span.begin),
+               *high = ir_mutable(ir, "high", &C_INT64, span.end);
+    Block *outer = ir_repeat(ir, 1);
+    ir_break_if(ir, code_binary(low, ">=", high));
+    const Code *middle = ir_let(ir, "middle", code_with_int(code_binary(low, "+", high), "/", 2));
+    ir_if(ir, code_binary(weight_before(p, rows, middle), "<", weight));
+    ir_assign(ir, low, code_with_int(middle, "+", 1));
+    ir_else(ir);
+    ir_assign(ir, high, middle);
+    ir_close(ir, outer);
+    return low;
+}
+
+/* The rows of a stored dictionary of dictionaries are shared out by their entries. */
+static Span share_of(Planner *p, const Sym *source, Span span) {
+    if (!source->origin || source->type->value->kind != TYPE_DICT)
+        return even_share(p, span);
+    const Column *rows = source->origin->values;
+    Span weights =
+        even_share(p, (Span){weight_before(p, rows, span.begin), weight_before(p, rows, span.end)});
+    const Code *begin = first_row_past(p, rows, span, weights.begin);
+    return (Span){begin, first_row_past(p, rows, span, weights.end)};
+}
+
+/* `path` leads from a worker's part to the field that is being merged. */
+typedef struct Path {
+    int field;
+    const struct Path *outer;
+} Path;
+
+static Place follow(Place place, const Path *path) {
+    return path ? place_field(follow(place, path->outer), path->field) : place;
+}
+
+static Place open_others(Planner *p, Place whole, const Code *parts) {
+    const Code *count = code_member(code_deref(p->ir->worker), "count");
+    return place_within(whole, whole.shape,
+                        code_index(parts, ir_for(p->ir, "other", int_code(p, 1), count, 1)));
+}
+
+static void merge(Planner *p, Place whole, const Code *parts, const Path *path) {
+    Place target = follow(whole, path);
+    const Shape *shape = target.shape;
+    for (int i = 0; has_dict_fields(shape) && i < shape->field_count; i++)
+        merge(p, whole, parts, &(Path){i, path});
+    if (has_dict_fields(shape) || is_shared(shape))
+        return;
+    Block *outer = p->ir->block;
+    if (shape->rep == &REP_OUTPUT) {
+        ir_perform(p->ir, CALL(&C_VOID, "sdql_gather_results", p->ir->worker));
+        ir_update(p->ir, target.code, "+=", open_others(p, whole, parts).code);
+    } else if (shape->rep && shape->rep->merge && shape->is_root && !shape->value->allocates) {
+        ir_parallel(p->ir);
+        Span slice = even_share(p, (Span){int_code(p, 0), shape->rep->end(p, target)});
+        shape->rep->merge(p, target, follow(open_others(p, whole, parts), path), slice);
+    } else {
+        place_add(p, target, place_read(p, follow(open_others(p, whole, parts), path)));
+    }
+    ir_close(p->ir, outer);
+}
+
+void add_in_parallel(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
+    Ir *ir = p->ir;
+    const Shape *shape = target.shape;
+    const Code *worker = code_deref(ir->worker), *first = int_code(p, 0);
+    const Code *parts =
+        ir_let(ir, "parts", scratch_array(p, new_pool(p), shape->ctype, code_member(worker, "count")));
+    const Code *so_far = ir_let(ir, "so_far", target.code);
+    span = (Span){ir_let(ir, "begin", span.begin), ir_let(ir, "end", span.end)};
+
+    Block *outer = ir_parallel(ir);
+    Place part = place_within(target, shape, ir_mutable(ir, "part", shape->ctype, so_far));
+    Block *body = ir_if(ir, code_binary(code_member(worker, "index"), ">", first));
+    detach(p, part);
+    ir_close(ir, body);
+    add_steps(p, part, sum, source, share_of(p, source, span));
+    ir_assign(ir, code_index(parts, code_member(worker, "index")), part.code);
+    ir_close(ir, outer);
+
+    ir_assign(ir, target.code, code_index(parts, first));
+    p->position = sum->position;
+    target.merging = true;
+    ir_if(ir, code_with_int(code_member(worker, "count"), ">", 1));
+    merge(p, target, parts, NULL);
+    if (target.pool)
+        ir_perform(ir,
+                   CALL(&C_VOID, shares_any(shape) ? "sdql_adopt" : "sdql_discard", ir->worker, target.pool));
+    ir_close(ir, outer);
+}
