@@ -27,6 +27,9 @@ $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c $< -o $@
 
+# The runtime's text is embedded by the assembler, which the dependency files do not see.
+$(BUILD)/obj/lib/emit/runtime.o: $(wildcard lib/runtime/*.h)
+
 $(BUILD)/libsdql.a: $(LIB_OBJECTS)
 	@rm -f $@
 	$(AR) qcs $@ $^

@@ -5,8 +5,9 @@
 const CType C_VOID = {.name = "void"}, C_BOOL = {.name = "bool", .size = 1},
             C_CHAR = {.name = "char", .size = 1}, C_INT8 = {.name = "int8_t", .size = 1},
             C_INT16 = {.name = "int16_t", .size = 2}, C_INT32 = {.name = "int32_t", .size = 4},
-            C_INT64 = {.name = "int64_t", .size = 8}, C_UINT16 = {.name = "uint16_t", .size = 2}, C_UINT32 = {.name = "uint32_t", .size = 4},
-            C_UINT64 = {.name = "uint64_t", .size = 8}, C_DOUBLE = {.name = "double", .size = 8};
+            C_INT64 = {.name = "int64_t", .size = 8}, C_UINT16 = {.name = "uint16_t", .size = 2},
+            C_UINT32 = {.name = "uint32_t", .size = 4}, C_UINT64 = {.name = "uint64_t", .size = 8},
+            C_DOUBLE = {.name = "double", .size = 8};
 
 #define POINTER(to) (&(const CType){.size = 8, .target = &(to)})
 #define STRUCT(type_name, bytes, ...)                                                                        \

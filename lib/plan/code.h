@@ -20,7 +20,8 @@ struct CType {
     const Member *members;
 };
 
-extern const CType C_VOID, C_BOOL, C_CHAR, C_INT8, C_INT16, C_INT32, C_INT64, C_UINT16, C_UINT32, C_UINT64, C_DOUBLE;
+extern const CType C_VOID, C_BOOL, C_CHAR, C_INT8, C_INT16, C_INT32, C_INT64, C_UINT16, C_UINT32, C_UINT64,
+    C_DOUBLE;
 /* The runtime's. */
 extern const CType C_TEXT, C_LIST, C_INDEXED, C_TABLE, C_WORKER, C_ARGUMENT;
 

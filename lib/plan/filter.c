@@ -1,13 +1,14 @@
-/* A long loop whose body is `if c1 && c2 && ... then e` would spend its time on mispredicted branches. It runs
- * in batches instead: each condition narrows a list of the batch's positions without branching, and e runs on
- * those that are left. A condition still runs only where the earlier ones hold; except that leading ones that
- * are plain arithmetic on columns, and so cannot fail, run together on vector instructions. */
+/* A long loop whose body is `if c1 && c2 && ... then e` would spend its time on mispredicted branches. It
+ * runs in batches instead: each condition narrows a list of the batch's positions without branching, and e
+ * runs on those that are left. A condition still runs only where the earlier ones hold; except that leading
+ * ones that are plain arithmetic on columns, and so cannot fail, run together on vector instructions. */
 #include "lang/build.h"
 #include "plan/planner.h"
 
 enum { BATCH = 1024, FEWEST_STEPS = 512, MOST_PASSES = 8 };
 
-/* Above the first chance a branch is predicted well; below the second few cache lines of a column are needed. */
+/* Above the first chance a branch is predicted well; below the second few cache lines of a column are needed.
+ */
 static const double NEARLY_ALWAYS = 0.95, SELDOM = 0.04;
 
 typedef LIST(const Expr *) Conditions;
@@ -43,7 +44,8 @@ static bool is_columnwise(const Planner *p, const Expr *e) {
         return true;
     if ((is_op(e, OP_EQ) || is_op(e, OP_NE)) && e->args[0]->type->kind == TYPE_STRING) {
         int coded = e->args[0]->kind == EXPR_CONST;
-        return is_cell(p, e->args[coded]) && facts_of(p->analysis, e->args[coded])->table && e->args[!coded]->kind == EXPR_CONST;
+        return is_cell(p, e->args[coded]) && facts_of(p->analysis, e->args[coded])->table &&
+               e->args[!coded]->kind == EXPR_CONST;
     }
     bool is_plain = e->kind == EXPR_OP && (e->op <= OP_DIVIDE || e->op == OP_YEAR || e->op == OP_ISNAN);
     if (e->kind == EXPR_CAST ? e->type->kind != TYPE_REAL : !is_plain)
@@ -76,7 +78,8 @@ static int narrow_by_columns(Planner *p, Batch *batch, const Conditions *conditi
     bind_step(p, batch, code_binary(batch->start, "+", i));
     int taken = 0;
     p->is_branch_free = true;
-    for (; taken < conditions->count && batch->chance > SELDOM && is_columnwise(p, conditions->items[taken]); taken++) {
+    for (; taken < conditions->count && batch->chance > SELDOM && is_columnwise(p, conditions->items[taken]);
+         taken++) {
         all = ir_shallow(ir, code_binary(all, "&", evaluate(p, conditions->items[taken])->code));
         batch->chance *= chance_of(p, conditions->items[taken]);
     }
@@ -84,13 +87,16 @@ static int narrow_by_columns(Planner *p, Batch *batch, const Conditions *conditi
     ir_assign(ir, code_index(flags, i), all);
     ir_close(ir, outer);
     batch->count = ir_mutable(ir, "count", &C_INT64, NULL);
-    ir_perform(ir, CALL(&C_VOID, "sdql_list_flags", flags, batch->size, batch->kept, code_address(batch->count)));
+    ir_perform(ir,
+               CALL(&C_VOID, "sdql_list_flags", flags, batch->size, batch->kept, code_address(batch->count)));
     return taken;
 }
 
-/* Opens a loop over the positions that are left, and gives the current one, counted from the batch's start. */
+/* Opens a loop over the positions that are left, and gives the current one, counted from the batch's start.
+ */
 static const Code *open_kept(Planner *p, const Batch *batch) {
-    const Code *i = ir_for(p->ir, "i", int_code(p, 0), batch->count ? batch->count : batch->size, BATCH * batch->chance);
+    const Code *i =
+        ir_for(p->ir, "i", int_code(p, 0), batch->count ? batch->count : batch->size, BATCH * batch->chance);
     return batch->count ? ir_let(p->ir, "offset", code_index(batch->kept, i)) : i;
 }
 
@@ -112,11 +118,14 @@ static void narrow(Planner *p, Batch *batch, const Expr *test) {
 /* The lookup that an inner sum runs over, if it is cheap enough to do twice and often finds nothing. */
 static const Expr *selective_join(const Planner *p, const Expr *body) {
     const Expr *lookup = body->kind == EXPR_SUM ? body->args[0] : NULL;
-    if (!lookup || lookup->kind != EXPR_LOOKUP || lookup->args[0]->kind != EXPR_VAR || !is_cell(p, lookup->args[1]))
+    if (!lookup || lookup->kind != EXPR_LOOKUP || lookup->args[0]->kind != EXPR_VAR ||
+        !is_cell(p, lookup->args[1]))
         return NULL;
     const Sym *dict = map_get(&p->syms, lookup->args[0]->var);
     bool is_outer = dict && ir_is_open(p->ir, dict->home);
-    return is_outer && chance_of(p, lookup) < 0.7 && dict->place && dict->place->shape->rep != &REP_HASH ? lookup : NULL;
+    return is_outer && chance_of(p, lookup) < 0.7 && dict->place && dict->place->shape->rep != &REP_HASH
+               ? lookup
+               : NULL;
 }
 
 bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
@@ -137,7 +146,9 @@ bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *so
     Batch batch = {.sum = sum, .source = source, .chance = 1, .kept = ir_array(ir, "kept", &C_UINT16, BATCH)};
     batch.start = ir_for(ir, "batch", span.begin, span.end, steps / BATCH);
     ir->block->owner->step = BATCH;
-    batch.size = ir_let(ir, "size", CALL(&C_INT64, "sdql_least", code_binary(span.end, "-", batch.start), int_code(p, BATCH)));
+    batch.size =
+        ir_let(ir, "size",
+               CALL(&C_INT64, "sdql_least", code_binary(span.end, "-", batch.start), int_code(p, BATCH)));
     int done = narrow_by_columns(p, &batch, &conditions);
     for (int passes = 0; done < conditions.count && passes < MOST_PASSES; passes++)
         narrow(p, &batch, conditions.items[done++]);

@@ -26,10 +26,12 @@ static Access access_of(const Loop *loop, const Code *code) {
         return SCATTERED;
     if (worst == FIXED || worst == SCATTERED)
         return worst;
-    if (code->kind == CODE_CALL && strcmp(code->name, "sdql_within") != 0 && strcmp(code->name, "fabs") != 0 &&
-        strcmp(code->name, "sdql_lower") != 0 && strcmp(code->name, "sdql_higher") != 0)
+    if (code->kind == CODE_CALL && strcmp(code->name, "sdql_within") != 0 &&
+        strcmp(code->name, "fabs") != 0 && strcmp(code->name, "sdql_lower") != 0 &&
+        strcmp(code->name, "sdql_higher") != 0)
         return SCATTERED;
-    bool shifts = code->kind == CODE_BINARY && moving == 1 && (code->name[0] == '+' || (code->name[0] == '-' && first != FIXED));
+    bool shifts = code->kind == CODE_BINARY && moving == 1 &&
+                  (code->name[0] == '+' || (code->name[0] == '-' && first != FIXED));
     return shifts || (code->kind == CODE_CAST && code->type == &C_INT64) ? worst : VARYING;
 }
 
@@ -56,7 +58,8 @@ static bool can_vectorize(Planner *p, const Block *body) {
             return false;
         Access access = access_of(&loop, statement->value);
         if (declares && !statement->value->has_effect)
-            map_put(p->arena, &loop.accesses, statement->variable, arena_copy(p->arena, &access, sizeof access));
+            map_put(p->arena, &loop.accesses, statement->variable,
+                    arena_copy(p->arena, &access, sizeof access));
         else if (access == SCATTERED)
             return false;
         else if (!is_total(statement) && (!is_store_in_order(&loop, statement->target) || stores++))
@@ -76,7 +79,8 @@ void close_vectorized(Planner *p, Block *body) {
         Statement *statement = body->statements.items[i];
         if (statement->kind != STATEMENT_ASSIGN || !is_total(statement))
             continue;
-        const Code *lanes = ir_mutable(p->ir, "lanes", statement->target->type == &C_DOUBLE ? &C_DOUBLE : &C_INT64, NULL);
+        const Code *lanes =
+            ir_mutable(p->ir, "lanes", statement->target->type == &C_DOUBLE ? &C_DOUBLE : &C_INT64, NULL);
         PUSH(p->arena, totals, (Statement){.target = statement->target, .value = lanes});
         PUSH(p->arena, loop->totals, lanes->variable);
         statement->target = lanes;
