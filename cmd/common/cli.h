@@ -9,6 +9,8 @@
 
 #include "formats/formats.h"
 
+#define SDQL_VERSION "0.1.0"
+
 typedef LIST(const char *) Words;
 
 /* One row of a tool's table of options, from which --help is made too. Exactly one target is set; it keeps
@@ -62,6 +64,8 @@ bool cli_write(Cli *cli, const void *data, size_t size);
 bool cli_write_entry(Cli *cli, const Entry *entry, const WriteOptions *text);
 /* Writes an entry as it was read; the rule for terminals applies. */
 bool cli_pass_entry(Cli *cli, const StreamEntry *read);
+/* Passes on every entry. Several values cannot go into one text file. */
+bool cli_pass_stream(Cli *cli, const Stream *stream);
 
 /* Adds the entries of a .sdq file to `stream`. For "-", a terminal is a usage error. */
 bool cli_read_stream(Cli *cli, const char *path, Stream *stream);

@@ -15,6 +15,8 @@ typedef struct {
     int level_count;
     const int *levels;
     const int64_t *shape; /* a tensor's size along each field of K (one for a bare key), or NULL */
+    const char *key_name; /* of a bare key, or NULL */
+    bool unnamed_levels;  /* the names of the levels are made up */
 } Form;
 
 typedef struct {
@@ -37,5 +39,22 @@ const Type *form_type(Arena *arena, const Form *form);
 /* Whether `row` and `columnar` repeat a row for each time it counts, instead of having a field `val`. */
 bool form_repeats_rows(const Form *form);
 
-/* Converts an entry's value, in place. */
+/* The fields of K. A bare key is one field: the one that `row` and `columnar` give it. */
+int form_order(const Form *form);
+Field form_field(const Form *form, int index);
+/* The name that the level at this position has for want of another. */
+const char *form_level_name(Arena *arena, int index, int count);
+/* Reads `row`, `curried(b, a)` and the like. */
+bool layout_parse(Arena *arena, const char *text, LayoutSpec *spec, Error *error);
+
+/* Converts an entry's value, in place, and seals it. */
 bool entry_convert(Arena *arena, Entry *entry, const LayoutSpec *to, int threads, Error *error);
+/* Converts to the `dict` layout, and leaves the value open but perhaps not sealed. */
+bool entry_to_dict(Arena *arena, Entry *entry, Error *error);
+/* The column of one field of K, in a value of the `dict` layout. */
+Column *entry_key_field(const Entry *entry, int index);
+/* The stored shape of a value of the `dict` layout, else the least that holds it. It is an error if the keys
+ * are not integers from 0, or lie outside the stored shape. */
+const int64_t *entry_shape(Arena *arena, const Entry *entry, Error *error);
+/* Adds values of one name in their semi-ring, in the layout of the first, and seals the sum. */
+bool entry_sum(Arena *arena, const Entry *parts, int count, int threads, Entry *sum, Error *error);
