@@ -58,7 +58,7 @@ static const Expr *factor_out(Rewriter *rw, const Expr *e) {
         PUSH(b->arena, *side, nest.steps.items[i]);
     }
     Separation s = {.b = b, .inner = &inner};
-    if (!separate(&s, nest.head) || (!s.leaves_some && outside.count == 0))
+    if (!separate(&s, nest.head) || s.terms.count == 0 || (!s.leaves_some && outside.count == 0))
         return NULL;
     const Expr *terms = make_tuple(b, &s.terms);
     Map outer = binders_of(b->arena, &outside);

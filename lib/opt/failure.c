@@ -10,6 +10,22 @@ typedef struct {
     bool may_be_nan;
 } Bounds;
 
+const Expr *make_clamped(Builder *b, const Expr *real, double low, double high) {
+    const Expr *raised = make_binary(b, OP_MAX, real, make_real(b, real->type, low));
+    return make_if(b, make_unary(b, OP_ISNAN, copy_expr(b, real)), make_one(b, real->type),
+                   make_binary(b, OP_MIN, raised, make_real(b, real->type, high)));
+}
+
+static bool has_bound(const Expr *e, Op op) {
+    return is_op(e, op) && e->args[1]->kind == EXPR_CONST && !isnan(e->args[1]->real);
+}
+
+static bool is_clamped(const Expr *e) {
+    const Expr *test = e->args[0], *number = e->args[2];
+    return is_op(test, OP_ISNAN) && number->type->kind == TYPE_REAL && has_bound(number, OP_MIN) &&
+           has_bound(number->args[0], OP_MAX) && same_expr(test->args[0], number->args[0]->args[0]);
+}
+
 /* What the text alone says of a number, whatever the inputs are. */
 static Bounds bounds_of(const Expr *e) {
     const Type *type = e->type;
@@ -26,13 +42,8 @@ static Bounds bounds_of(const Expr *e) {
     }
     if (e->kind == EXPR_IF) {
         Bounds a = bounds_of(e->args[1]), b = bounds_of(e->args[2]);
-        const Expr *test = e->args[0];
-        /* if isnan(x) then c else max(x, ...): the other branch's NaN is not looked into further. */
-        if (is_op(test, OP_ISNAN) && is_op(e->args[2], OP_MIN) && is_op(e->args[2]->args[0], OP_MAX) &&
-            same_expr(test->args[0], e->args[2]->args[0]->args[0]))
-            b.may_be_nan = bounds_of(e->args[2]->args[1]).may_be_nan ||
-                           bounds_of(e->args[2]->args[0]->args[1]).may_be_nan;
-        return (Bounds){fmin(a.low, b.low), fmax(a.high, b.high), a.may_be_nan || b.may_be_nan};
+        return (Bounds){fmin(a.low, b.low), fmax(a.high, b.high),
+                        a.may_be_nan || (b.may_be_nan && !is_clamped(e))};
     }
     if (type_holds_real(type))
         return (Bounds){-INFINITY, INFINITY, true};

@@ -69,10 +69,10 @@ static Memo divide(Rewriter *rw, const Expr *e, int levels) {
 /* If one equality already picks a single row, a table by that alone is smaller and quicker to probe. */
 static void keep_unique_equality(Memo *m) {
     Builder *b = m->rw->b;
-    Analysis analysis = analyse_here(
+    Estimator est = estimate_here(
         m->rw, make_nest(b, &m->build, make_singleton(b, make_tuple(b, &m->inner), make_bool(b, true))));
     for (int i = 0; i < m->inner.count; i++) {
-        if (!facts_of(&analysis, m->inner.items[i])->unique)
+        if (!facts_in(&est, m->inner.items[i])->unique)
             continue;
         Steps probe = {0};
         for (int n = 0; n < m->inner.count; n++) {

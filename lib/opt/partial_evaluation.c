@@ -2,6 +2,8 @@
  *
  *   2 * 3  ~>  6        <a = e, ...>.a  ~>  e        if true then a else b  ~>  a        { }(k)  ~>  0
  *
+ *   has({1, 2}, k)  ~>  k == 1 || k == 2
+ *
  *   sum(<k,v> in d) ... d(k) ...  ~>  sum(<k,v> in d) ... v ...        and there v != 0  ~>  true
  *
  * An operation that would fail is left to do so when it runs. */
@@ -10,6 +12,8 @@
 #include "type/semiring.h"
 
 #include <math.h>
+
+enum { SHORT_SET = 12 };
 
 static const Expr *fold_cast(Builder *b, const Expr *e) {
     const Expr *from = e->args[0];
@@ -91,26 +95,44 @@ static const Var *own_entry(const Rewriter *rw, const Expr *e) {
     return loop && loop->var == key->var && same_expr(loop->args[0], e->args[0]) ? loop->value_var : NULL;
 }
 
-static const Expr *fold_has(const Rewriter *rw, const Expr *e) {
+/* The literal that `e` is or names, if it is a short one, of constants that are all true. */
+static const Expr *short_set(const Rewriter *rw, const Expr *e) {
+    const Expr *binder = binder_of(rw, e);
+    e = binder && binder->kind == EXPR_LET ? binder->args[0] : e;
+    if (e->kind != EXPR_DICT || e->count > 2 * SHORT_SET || e->type->value->kind != TYPE_BOOL ||
+        type_is_array(e->type))
+        return NULL;
+    for (int i = 0; i < e->count; i += 2)
+        if (e->args[i]->kind != EXPR_CONST || !is_one(e->args[i + 1]))
+            return NULL;
+    return e;
+}
+
+/* has(d, k), or d(k) where that is the same. */
+static const Expr *fold_membership(const Rewriter *rw, const Expr *e) {
     Builder *b = rw->b;
-    const Expr *dict = e->args[0];
-    if (is_zero(dict) || own_entry(rw, e))
-        return make_bool(b, !is_zero(dict));
-    if (!is_op(dict, OP_RANGE))
+    const Expr *dict = e->args[0], *set = short_set(rw, dict);
+    if (!set && !is_op(dict, OP_RANGE))
         return NULL;
     Lets lets = {0};
+    Exprs tests = {0};
     const Expr *key = bind_once(b, &lets, "k", e->args[1]);
-    return wrap(b, &lets,
-                make_binary(b, OP_AND, make_binary(b, OP_GE, key, make_int(b, 0)),
-                            make_binary(b, OP_LT, key, dict->args[0])));
+    for (int i = 0; set && i < set->count; i += 2)
+        PUSH(b->arena, tests, make_binary(b, OP_EQ, key, set->args[i]));
+    if (!set) {
+        PUSH(b->arena, tests, make_binary(b, OP_GE, key, make_int(b, 0)));
+        PUSH(b->arena, tests, make_binary(b, OP_LT, key, dict->args[0]));
+    }
+    return wrap(b, &lets, make_chain(b, set ? OP_OR : OP_AND, &tests));
 }
 
 static const Expr *fold_lookup(const Rewriter *rw, const Expr *e) {
+    const Var *value = own_entry(rw, e);
     if (is_zero(e->args[0]))
         return make_zero(rw->b, e->type);
-    if (is_op(e->args[0], OP_RANGE))
-        return fold_has(rw, e);
-    return own_entry(rw, e) ? make_var(rw->b, own_entry(rw, e)) : NULL;
+    if (value)
+        return is_op(e, OP_HAS) ? make_bool(rw->b, true) : make_var(rw->b, value);
+    return fold_membership(rw, e);
 }
 
 static const Expr *evaluate(Rewriter *rw, const Expr *e) {
@@ -133,7 +155,7 @@ static const Expr *evaluate(Rewriter *rw, const Expr *e) {
     case EXPR_OP:
         if (e->op == OP_SIZE)
             return is_zero(e->args[0]) ? make_int(b, 0) : NULL;
-        return e->op == OP_HAS ? fold_has(rw, e) : fold_constants(b, e);
+        return e->op == OP_HAS ? fold_lookup(rw, e) : fold_constants(b, e);
     default: return NULL;
     }
 }

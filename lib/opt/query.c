@@ -50,6 +50,15 @@ const Expr *without_integer_cast(const Expr *e) {
     return widens ? e->args[0] : e;
 }
 
+bool read_order(const Expr *e, const Expr **less, const Expr **more) {
+    if (e->kind != EXPR_OP || e->op < OP_LT || e->op > OP_GE)
+        return false;
+    bool flipped = e->op == OP_GT || e->op == OP_GE;
+    *less = e->args[flipped];
+    *more = e->args[!flipped];
+    return true;
+}
+
 /* The binders that two expressions have been entered by. */
 typedef struct Pairing {
     const Expr *a, *b;

@@ -17,6 +17,9 @@ bool is_costly(const Expr *e);
 /* `e` without a cast between integer types that cannot fail. */
 const Expr *without_integer_cast(const Expr *e);
 
+/* Whether `e` is less < more or less <= more, written either way round. */
+bool read_order(const Expr *e, const Expr **less, const Expr **more);
+
 /* Equal but for the names of bound variables. */
 bool same_expr(const Expr *a, const Expr *b);
 /* The position of an expression that is the same as `e`, or -1. */
@@ -53,6 +56,8 @@ const Expr *make_chain(Builder *b, Op op, const Exprs *operands);
 const Expr *make_nonzero(Builder *b, const Expr *e);
 /* What a condition made by make_nonzero tests, or NULL. */
 const Expr *tested_nonzero(const Expr *condition);
+/* A real, moved to the nearest value from `low` to `high`; 1 for NaN. can_fail sees these bounds. */
+const Expr *make_clamped(Builder *b, const Expr *real, double low, double high);
 /* One expression as it is; several as a record. `tuple_part` takes them out again. */
 const Expr *make_tuple(Builder *b, const Exprs *parts);
 const Expr *tuple_part(Builder *b, const Expr *tuple, int count, int index);

@@ -6,12 +6,24 @@
 
 const Phase schedule[] = {
     /* Take away what stands between loops, so that each join is one nest. */
-    {.rewrites = REWRITES(TIDYING, &ring, &closure, &product_fusion, &vertical_fusion)},
+    {.rewrites =
+         REWRITES(TIDYING, &ring, &closure, &product_fusion, &vertical_fusion, &disjunction_common_part)},
+
+    /* Choose the algorithm, by rearranging plain nests. */
+    {.once = true, .rewrites = REWRITES(&semi_naive, &domain_check)},
+    {.once = true, .rewrites = REWRITES(&disjunction)},
+    {.rewrites = REWRITES(TIDYING, &aggregation_pushdown)},
+    {.once = true, .rewrites = REWRITES(&join_order)},
+    {.once = true, .rewrites = REWRITES(&intersection, &interval_join)},
+
     /* An equality deep in a nested dictionary must be seen before it becomes a lookup in each row. */
     {.rewrites = REWRITES(TIDYING, &code_motion_of_lets, &memoization_of_levels)},
     /* From the innermost loop out: joins, groupjoins and variable elimination. */
     {.rewrites =
          REWRITES(TIDYING, &code_motion_of_lets, &key_lookup, &factorization, &memoization, &code_motion)},
+
+    /* Improve the tables and the loops that read them. */
+    {.once = true, .rewrites = REWRITES(&semi_join, &intersection_of_rows)},
     {.rewrites = REWRITES(TIDYING, &factorization_of_keys, &code_motion, &common_subexpressions)},
     {.rewrites = REWRITES(TIDYING, &common_subexpressions, &horizontal_fusion)},
     {0},

@@ -46,6 +46,12 @@ static const Expr *counter_for(Builder *b, const Type *type) {
 }
 
 static bool split_leaf(const Separation *s, const Expr *e, Split *split) {
+    if (is_when(e) && is_inner(s, e->args[0])) {
+        if (!split_leaf(s, e->args[1], split))
+            return false;
+        split->term = make_when(s->b, e->args[0], split->term);
+        return true;
+    }
     *split = (Split){0};
     if (e->type->depth == 0) {
         split_scalar(s, e, e->type, split);
@@ -62,23 +68,26 @@ static bool split_leaf(const Separation *s, const Expr *e, Split *split) {
     return split->term != NULL;
 }
 
-static bool has_parts(const Expr *e) {
-    return e->kind == EXPR_RECORD || (is_op(e, OP_ADD) && e->type->depth > 0);
+/* The first of the operands that are split each on its own; the count if there are none. The terms of both
+ * branches of an `if` are summed, whichever is taken. */
+static int first_part(const Separation *s, const Expr *e) {
+    if (e->kind == EXPR_RECORD || (is_op(e, OP_ADD) && e->type->depth > 0))
+        return 0;
+    if (e->kind == EXPR_IF && uses_any(e, s->inner) && !uses_any(e->args[0], s->inner) && !can_fail(e))
+        return 1;
+    return is_singleton(e) && may_stay(s, e->args[0]) ? 1 : e->count;
 }
 
 bool separate(Separation *s, const Expr *head) {
     if (head->type->has_array || head->type->has_unknown)
         return false;
-    if (is_singleton(head)) {
-        s->leaves_some = true;
-        return may_stay(s, head->args[0]) && separate(s, head->args[1]);
-    }
-    if (has_parts(head)) {
-        for (int i = 0; i < head->count; i++)
-            if (!separate(s, head->args[i]))
-                return false;
-        return head->count > 0;
-    }
+    int first = first_part(s, head);
+    s->leaves_some |= first == 1 && first < head->count;
+    for (int i = first; i < head->count; i++)
+        if (!separate(s, head->args[i]))
+            return false;
+    if (first < head->count || is_zero(head))
+        return true;
     Split split;
     if (!split_leaf(s, head, &split))
         return false;
@@ -91,6 +100,10 @@ bool separate(Separation *s, const Expr *head) {
 
 /* A product of widened numbers, as a product in the narrower type `kind`; or NULL. */
 static const Expr *narrowed(Builder *b, const Expr *e, TypeKind kind) {
+    if (is_when(e)) {
+        const Expr *then = narrowed(b, e->args[1], kind);
+        return then ? make_when(b, e->args[0], then) : NULL;
+    }
     if (is_op(e, OP_MUL)) {
         const Expr *left = narrowed(b, e->args[0], kind), *right = narrowed(b, e->args[1], kind);
         return left && right ? times(b, left, right) : NULL;
@@ -111,8 +124,8 @@ static const Expr *narrowest(const Rewriter *rw, const Expr *term, const Steps *
     if (!count)
         return term;
     const Expr *total = make_nest(rw->b, steps, count);
-    Analysis analysis = analyse_here(rw, total);
-    const Facts *facts = facts_of(&analysis, total);
+    Estimator est = estimate_here(rw, total);
+    const Facts *facts = facts_in(&est, total);
     return facts->low >= 0 && facts->high < (int64_t)1 << 48 ? count : term;
 }
 
@@ -125,19 +138,17 @@ const Expr *terms_to_sum(const Rewriter *rw, const Separation *s, const Steps *s
 
 const Expr *recombine(Separation *s, const Expr *head, const Expr *total) {
     Builder *b = s->b;
-    if (is_singleton(head))
-        return with_arg(b, head, 1, recombine(s, head->args[1], total));
-    if (has_parts(head)) {
-        const Expr **parts = NEW_ARRAY(b->arena, const Expr *, head->count);
-        for (int i = 0; i < head->count; i++)
-            parts[i] = recombine(s, head->args[i], total);
-        return make_node(b, head, parts, head->count);
+    int first = first_part(s, head);
+    if (first < head->count || is_zero(head)) {
+        for (int i = first; i < head->count; i++)
+            head = with_arg(b, head, i, recombine(s, head->args[i], total));
+        return head;
     }
     Split split;
     split_leaf(s, head, &split);
     const Expr *sum = tuple_part(b, total, s->terms.count, find_same(&s->terms, split.term));
     const Expr *leaf = make_cast(
         b, times(b, times(b, split.left, make_cast(b, sum, split.term->type)), split.right), head->type);
-    bool may_meet_nan = s->terms.count > 1 && (split.left || split.right) && has_real_leaf(head->type);
-    return may_meet_nan ? make_when(b, make_nonzero(b, sum), leaf) : leaf;
+    bool must_skip = (split.left || split.right) && (has_real_leaf(head->type) || can_fail(leaf));
+    return s->terms.count > 1 && must_skip ? make_when(b, make_nonzero(b, sum), leaf) : leaf;
 }
