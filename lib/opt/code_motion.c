@@ -38,12 +38,12 @@ static bool is_let_value(const Path *path) {
 
 static bool is_worth_moving(const Motion *m, const Expr *part, const Path *path) {
     bool is_named = is_let_value(path);
-    if (part->has_loop)
-        return !m->only_outright || m->rw->depth == 0 || depth_of(m->rw, part) < m->rw->depth ||
-               (is_named && in_every_step(path));
     if (is_named && in_every_step(path))
         return true;
-    return !m->only_outright && is_costly(part) && (in_every_step(path) || part->type->kind == TYPE_DICT);
+    if ((is_named || part->has_loop) && (m->rw->depth == 0 || depth_of(m->rw, part) < m->rw->depth))
+        return true;
+    return !m->only_outright && is_costly(part) &&
+           (part->has_loop || in_every_step(path) || part->type->kind == TYPE_DICT);
 }
 
 static bool needs_guard(const Motion *m, const Expr *part, const Path *path) {

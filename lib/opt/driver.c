@@ -87,6 +87,8 @@ static const Expr *sweep_arg(Driver *d, const Expr *node, int index) {
     rw->path = &here;
     rw->depth += in_loop(&here);
     Binder binder = {node, rw->depth};
+    if (node->kind == EXPR_LET && index == 1 && (node->args[0]->has_loop || !can_fail(node->args[0])))
+        binder.depth = depth_of(rw, node->args[0]);
     if (in_binder(&here))
         set_binder(rw, node, &binder);
     const Expr *arg = sweep(d, node->args[index]);

@@ -7,7 +7,7 @@
 /* A variable that is in scope, other than an input. */
 typedef struct {
     const Expr *node;
-    int depth; /* how many loops its value can change with */
+    int depth; /* how many loops it is inside; for a let, once code motion has done its work */
 } Binder;
 
 typedef struct {

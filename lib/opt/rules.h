@@ -9,4 +9,4 @@ extern const Rewrite ring, closure, product_fusion, vertical_fusion, horizontal_
 extern const Rewrite code_motion, code_motion_of_lets, factorization, factorization_of_keys;
 extern const Rewrite memoization, memoization_of_levels;
 extern const Rewrite domain_check, disjunction, disjunction_common_part, aggregation_pushdown, join_order;
-extern const Rewrite interval_join, intersection, intersection_of_rows, semi_join, semi_naive;
+extern const Rewrite interval_join, intersection, intersection_of_rows, semi_join, semi_naive, idle_test;

@@ -25,6 +25,6 @@ const Phase schedule[] = {
     /* Improve the tables and the loops that read them. */
     {.once = true, .rewrites = REWRITES(&semi_join, &intersection_of_rows)},
     {.rewrites = REWRITES(TIDYING, &factorization_of_keys, &code_motion, &common_subexpressions)},
-    {.rewrites = REWRITES(TIDYING, &common_subexpressions, &horizontal_fusion)},
+    {.rewrites = REWRITES(TIDYING, &idle_test, &common_subexpressions, &horizontal_fusion)},
     {0},
 };
