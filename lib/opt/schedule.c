@@ -7,13 +7,14 @@
 const Phase schedule[] = {
     /* Take away what stands between loops, so that each join is one nest. */
     {.rewrites =
-         REWRITES(TIDYING, &ring, &closure, &product_fusion, &vertical_fusion, &disjunction_common_part)},
+         REWRITES(TIDYING, &ring, &closure, &product_fusion, &vertical_fusion, &unused_fields, &disjunction_common_part)},
 
     /* Choose the algorithm, by rearranging plain nests. */
     {.once = true, .rewrites = REWRITES(&semi_naive, &domain_check)},
-    {.once = true, .rewrites = REWRITES(&disjunction)},
+    {.once = true, .rewrites = REWRITES(&disjunction, &transposition)},
     {.rewrites = REWRITES(TIDYING, &aggregation_pushdown)},
     {.once = true, .rewrites = REWRITES(&join_order)},
+    {.once = true, .rewrites = REWRITES(&currying)},
     {.once = true, .rewrites = REWRITES(&intersection, &interval_join)},
 
     /* An equality deep in a nested dictionary must be seen before it becomes a lookup in each row. */
