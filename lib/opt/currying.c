@@ -28,13 +28,16 @@ static const Expr *row_by_row(const Rows *rows, const Expr *key, const Map *insi
             PUSH(b->arena, columns, key->args[i]);
     if (columns.count == 0 || columns.count == key->count)
         return NULL;
-    const Expr *row = make_nest(b, &rows->inner, make_singleton(b, make_tuple(b, &columns), rows->head->args[1]));
-    const Var *name = new_var(b, "row", row->type), *column = new_var(b, name_for(columns.items[0]), row->type->key);
+    const Expr *row =
+        make_nest(b, &rows->inner, make_singleton(b, make_tuple(b, &columns), rows->head->args[1]));
+    const Var *name = new_var(b, "row", row->type),
+              *column = new_var(b, name_for(columns.items[0]), row->type->key);
     const Var *value = new_var(b, "v", row->type->value);
     for (int i = 0, n = 0; i < key->count; i++)
         if (uses_any(key->args[i], inside))
             key = with_arg(b, key, i, tuple_part(b, make_var(b, column), columns.count, n++));
-    const Expr *entries = make_sum(b, column, value, make_var(b, name), make_singleton(b, key, make_var(b, value)));
+    const Expr *entries =
+        make_sum(b, column, value, make_var(b, name), make_singleton(b, key, make_var(b, value)));
     return make_nest(b, &rows->outer, make_let(b, name, row, entries));
 }
 
@@ -48,8 +51,8 @@ static bool has_field(const Expr *record, const Var *var) {
 /* The number of leading steps whose loops all have their keys among the fields. */
 static int count_outer_steps(const Nest *nest) {
     int count = 0;
-    while (count < nest->steps.count &&
-           (nest->steps.items[count].kind != STEP_LOOP || has_field(nest->head->args[0], nest->steps.items[count].var)))
+    while (count < nest->steps.count && (nest->steps.items[count].kind != STEP_LOOP ||
+                                         has_field(nest->head->args[0], nest->steps.items[count].var)))
         count++;
     return count;
 }
@@ -68,7 +71,8 @@ static const Expr *group_first_loop(Rows *rows, const Nest *nest) {
         return NULL;
     const Expr *member = make_singleton(b, make_tuple(b, &fields), make_bool(b, true));
     const Var *group = new_var(b, name_for(fields.items[0]), member->type->key);
-    add_loop(b, &rows->outer, group, new_var(b, "_", member->type->value), copy_expr(b, make_nest(b, &(Steps){nest->steps.items, 1}, member)));
+    add_loop(b, &rows->outer, group, new_var(b, "_", member->type->value),
+             copy_expr(b, make_nest(b, &(Steps){nest->steps.items, 1}, member)));
     PUSH(b->arena, rows->inner, *first);
     for (int i = 0; i < fields.count; i++) {
         const Expr *part = tuple_part(b, make_var(b, group), fields.count, i);
@@ -83,7 +87,7 @@ static const Expr *group_first_loop(Rows *rows, const Nest *nest) {
 static bool multiplies_rows(const Join *join) {
     StepSet placed = 0;
     double rows = 1;
-    EACH_STEP(i, join->loops) {
+    EACH_STEP (i, join->loops) {
         rows *= fan_out(join, i, placed);
         placed |= ONLY(i);
     }
@@ -96,11 +100,13 @@ static const Expr *curry(Rewriter *rw, const Expr *e) {
     Builder *b = rw->b;
     Nest nest = nest_of(b, e);
     const Expr *key = is_singleton(nest.head) ? nest.head->args[0] : NULL;
-    if (!key || key->kind != EXPR_RECORD || !is_exact(key->type) || key->has_loop || can_fail(key) || count_loops(&nest.steps) < 2)
+    if (!key || key->kind != EXPR_RECORD || !is_exact(key->type) || key->has_loop || can_fail(key) ||
+        count_loops(&nest.steps) < 2)
         return NULL;
     const Join *join = read_join(rw, e);
     int outer = count_outer_steps(&nest);
-    if (!join || facts_span(facts_in(&join->est, join->head->args[0])) <= SMALL_SPAN || outer == nest.steps.count)
+    if (!join || facts_span(facts_in(&join->est, join->head->args[0])) <= SMALL_SPAN ||
+        outer == nest.steps.count)
         return NULL;
     Rows rows = {.b = b, .head = nest.head, .outer = {nest.steps.items, outer}};
     if (outer == 0) {

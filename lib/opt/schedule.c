@@ -6,8 +6,8 @@
 
 const Phase schedule[] = {
     /* Take away what stands between loops, so that each join is one nest. */
-    {.rewrites =
-         REWRITES(TIDYING, &ring, &closure, &product_fusion, &vertical_fusion, &unused_fields, &disjunction_common_part)},
+    {.rewrites = REWRITES(TIDYING, &ring, &closure, &product_fusion, &vertical_fusion, &unused_fields,
+                          &disjunction_common_part)},
 
     /* Choose the algorithm, by rearranging plain nests. */
     {.once = true, .rewrites = REWRITES(&semi_naive, &domain_check)},

@@ -36,7 +36,8 @@ static const Expr *try_lookup(void *context, const Expr *part, const Path *path)
     if (part->kind != EXPR_LOOKUP || !is_var(part->args[0], rows->loop->value_var))
         return NULL;
     const Expr *row = part->args[0], *key = part->args[1];
-    bool changes = uses_any(key, &rows->bound) || depth_of(rows->rw, key) > depth_of(rows->rw, rows->loop->args[0]);
+    bool changes =
+        uses_any(key, &rows->bound) || depth_of(rows->rw, key) > depth_of(rows->rw, rows->loop->args[0]);
     if (!changes || uses_any(key, &rows->tied) || path_binds(path, key) || can_fail(key) ||
         !type_equal(row->type->key, key->type))
         return NULL;
@@ -63,5 +64,5 @@ static const Expr *join_rows(Rewriter *rw, const Expr *e) {
     return can_fail(rows.nest.head) ? NULL : search(rows.nest.head, NULL, try_lookup, &rows);
 }
 
-const Rewrite transposition = {"transposition", 2, "join with the inner keys of rows instead of asking every row",
-                               join_rows};
+const Rewrite transposition = {"transposition", 2,
+                               "join with the inner keys of rows instead of asking every row", join_rows};

@@ -43,7 +43,8 @@ static const Expr *whole_key(void *context, const Expr *part, const Path *path) 
 }
 
 /* The record with zeros for the fields that `let`'s body does not read; NULL if that changes nothing. */
-static const Expr *thinned(Builder *b, const Expr *let, const Expr *record, Attempt *whole, bool through_lookup) {
+static const Expr *thinned(Builder *b, const Expr *let, const Expr *record, Attempt *whole,
+                           bool through_lookup) {
     if (record->kind != EXPR_RECORD)
         return NULL;
     Reads reads = {let->var, through_lookup, NEW_ARRAY(b->arena, bool, record->count)};

@@ -93,6 +93,10 @@ static bool additive(const Type *type) {
     return type->additive && !dense(type);
 }
 
+static bool additive_dict(const Type *type) {
+    return dict(type) && type->additive;
+}
+
 static bool semiring(const Type *type) {
     return additive(type) && type->depth == 0;
 }
@@ -160,7 +164,7 @@ const Phrase forms[] = {
     {record, BRANCH, 30, "$F"},
     {dict, BRANCH, 40, "{ $K -> $V }"},
     {dict, BRANCH, 2, "{ $K -> $V, $K -> $V }"},
-    {dict, BRANCH, 3, "{ $K -> true } * $V"},
+    {additive_dict, BRANCH, 3, "{ $K -> true } * $V"},
     {type_is_array, BRANCH, 6, "[| $V, $V |]"},
     {int_set, BRANCH, 4, "range($i % 5)"},
     {int_set, BRANCH, 4, "dom(U)"},
@@ -219,10 +223,13 @@ const Theme themes[] = {
     {"MN", 300,
      "sum(<a,x> in M) sum(<b,y> in N) if a.col == b.row && $b then { <row=a.row, col=b.col> -> x*y }"},
     {"RS", 300, "sum(<r,m> in R) sum(<s,n> in S) if r.j == s.j then { <a=r.h, b=s.t, c=$i> -> m * n }"},
-    {"C", 300, "sum(<i,r> in C) sum(<k,x> in r) sum(<j,y> in C(k)) { <a=i * 1000, i=i, j=j * 999> -> x * y }"},
+    {"C", 300,
+     "sum(<i,r> in C) sum(<k,x> in r) sum(<j,y> in C(k)) { <a=i * 1000, i=i, j=j * 999> -> x * y }"},
     {"C", 100, "sum(<i,r> in C) sum(<j,c> in C) { <row=i, col=j> -> sum(<k,x> in r) x * c(k) * $i }"},
     {"CV", 200, "sum(<n,y> in V) sum(<i,r> in C) { i -> y * r(n) * $r }"},
-    {"RS", 40, "let j = sum(<r,m> in R) sum(<s,n> in S) if r.k == s.k then { <a=r.j, b=s.j, c=s.t> -> m * n } in <a = (sum(<k,v> in j) k.a * v), b = sum(<k,v> in j) { k.b -> $i * v }>"},
+    {"RS", 40,
+     "let j = sum(<r,m> in R) sum(<s,n> in S) if r.k == s.k then { <a=r.j, b=s.j, c=s.t> -> m * n } in <a = "
+     "(sum(<k,v> in j) k.a * v), b = sum(<k,v> in j) { k.b -> $i * v }>"},
     {"MV", 300, "sum(<a,x> in M) sum(<i,y> in V) if i == a.col then { a.row -> x * y * $i }"},
     {"CV", 200, "sum(<n,y> in V) sum(<i,r> in C) sum(<j,x> in r) if j == n then { i % 5 + n -> x * y }"},
     {"C", 300,

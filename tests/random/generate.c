@@ -5,7 +5,7 @@
 #include "tests/random/dice.h"
 #include "tests/random/forms.h"
 
-enum { MOST_NAMES = 400, FEW = 6 };
+enum { MOST_NAMES = 400, FEW = 6, ATTEMPTS = 5 };
 
 /* Something in scope: a variable, or a field of one. */
 typedef struct {
@@ -351,10 +351,13 @@ static int rows_of_input(Writer *w, const char *name, const Theme *theme, int ro
     return one_in(&w->dice, 25) ? 0 : one_in(&w->dice, 2) && !theme ? 1 + roll(&w->dice, FEW) : most;
 }
 
-bool generate_program(Arena *arena, uint64_t seed, int rows, Program *program, Error *error) {
+static bool write_program(Arena *arena, uint64_t seed, int attempt, int rows, Program *program,
+                          Error *error) {
     Writer *w = NEW(arena, Writer);
-    *w = (Writer){
-        .arena = arena, .dice = {seed * 0x2545f4914f6cdd1d}, .steps = 2000 + 50.0 * rows, .size = FEW};
+    *w = (Writer){.arena = arena,
+                  .dice = {seed * 0x2545f4914f6cdd1d + (uint64_t)attempt},
+                  .steps = 2000 + 50.0 * rows,
+                  .size = FEW};
     const Theme *theme = one_in(&w->dice, 4) ? &themes[roll(&w->dice, theme_count)] : NULL;
     int span = 3 + roll(&w->dice, one_in(&w->dice, 2) ? rows / 3 + 1 : 2 * rows);
     span = theme && span > theme->most_rows / 2 ? theme->most_rows / 2 : span;
@@ -381,5 +384,17 @@ bool generate_program(Arena *arena, uint64_t seed, int rows, Program *program, E
         return false;
     for (int i = 0; i < columns.count; i++)
         program->inputs[i].column = columns.items[i];
+    return true;
+}
+
+/* Half of all programs give zero, which shows little: most of those are passed over. */
+bool generate_program(Arena *arena, uint64_t seed, int rows, Program *program, Error *error) {
+    bool is_dull = true;
+    for (int attempt = 0; is_dull && attempt < ATTEMPTS; attempt++) {
+        if (!write_program(arena, seed, attempt, rows, program, error))
+            return false;
+        Outcome outcome = interpret_outcome(arena, program);
+        is_dull = outcome.error.status == STATUS_OK && value_is_zero(program->body->type, outcome.value);
+    }
     return true;
 }

@@ -23,6 +23,7 @@ typedef struct {
     Outcome expected;
     Buffer last; /* the latest program that was right */
     int rewrites;
+    long failing, zero; /* programs that show little */
     bool wrong, traced;
 } Trial;
 
@@ -97,6 +98,10 @@ static bool try_seed(Trial *trial, uint64_t seed) {
     if (generate_program(&arena, seed, one_in(&dice, 4) ? 40 : 8, &original, &error)) {
         Program program = original;
         trial->expected = interpret_outcome(&arena, &original);
+        if (trial->expected.error.status != STATUS_OK)
+            trial->failing++;
+        else
+            trial->zero += value_is_zero(original.body->type, trial->expected.value);
         check(trial, "nothing", &program);
         if (optimise(&arena, &program, &options, &error) && check_reprint(trial, &arena, &program, &error))
             check_other_data(trial, &arena, &dice, original, program);
@@ -131,7 +136,8 @@ int main(int argc, char **argv) {
         printf("%-22s fired %ld times\n", tally->name, tally->fired);
         faults += tally->fired == 0 && count >= ENOUGH_PROGRAMS;
     }
-    printf("%llu programs, %llu faults\n", (unsigned long long)count, (unsigned long long)faults);
+    printf("%llu programs (%ld fail, %ld give zero), %llu faults\n", (unsigned long long)count, trial.failing,
+           trial.zero, (unsigned long long)faults);
     arena_free(&arena);
     return faults > 0;
 }

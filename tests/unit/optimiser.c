@@ -42,7 +42,8 @@ static const Case cases[] = {
      "let y = sum(<k,v> in U) { k -> abs(v) } in sum(<k,v> in y) { k -> v % 2 + 1 }",
      "sum(<k,v> in U) if abs(v) != 0 then { k -> abs(v) % 2 + 1 }"},
     {"vertical fusion of filters",
-     "let R1 = sum(<r,r_v> in U) if r > 1 then { r -> r_v } in sum(<r1,r1_v> in R1) if r1 < 5 then { r1 -> r1_v }",
+     "let R1 = sum(<r,r_v> in U) if r > 1 then { r -> r_v } in sum(<r1,r1_v> in R1) if r1 < 5 then { r1 -> "
+     "r1_v }",
      "sum(<r,r_v> in U) if r > 1 then if r < 5 then { r -> r_v }"},
     {"vertical fusion of filters as factors",
      "let R1 = sum(<r,r_v> in U) { r -> (r > 1) * r_v } in sum(<r1,r1_v> in R1) { r1 -> (r1 < 5) * r1_v }",
@@ -60,8 +61,7 @@ static const Case cases[] = {
     {"factorisation on the left", "sum(<k,v> in U) n * v", "let t = sum(<k,v> in U) v in n * t"},
     {"factorisation of a container on the right", "sum(<k,v> in M) v * V3",
      "let t = sum(<k,v> in M) v in if size(t) != 0 then t * V3"},
-    {"factorisation of a scalar aggregate",
-     "sum(<x,x_v> in NR) sum(<y,y_v> in x.C) x.A * x_v * y.D * y_v",
+    {"factorisation of a scalar aggregate", "sum(<x,x_v> in NR) sum(<y,y_v> in x.C) x.A * x_v * y.D * y_v",
      "sum(<x,x_v> in NR) let t = sum(<y,y_v> in x.C) y.D * y_v in if t != 0.0 then x.A * x_v * t"},
     {"factorisation of a group-by aggregate",
      "sum(<x,x_v> in NR) sum(<y,y_v> in x.C) { x.B -> x.A * x_v * y.D * y_v }",
@@ -76,12 +76,14 @@ static const Case cases[] = {
      "let Sp = sum(<s,s_v> in S) { s.k -> { s -> s_v } } in "
      "sum(<r,r_v> in R) sum(<s,s_v> in Sp(r.k)) { <k = r.k, A = r.A, B = s.B> -> r_v * s_v }"},
     {"hash join of genes and variants",
-     "sum(<g,g_v> in Genes) sum(<v,v_v> in Variants) if g.contig == v.contig && g.start <= v.start && g.end >= v.start "
+     "sum(<g,g_v> in Genes) sum(<v,v_v> in Variants) if g.contig == v.contig && g.start <= v.start && g.end "
+     ">= v.start "
      "then sum(<m,m_v> in v.genotypes) { <sample=m.sample, gene=g.name, burden=m.call> -> g_v * v_v * m_v }",
      "let Vp = sum(<v,v_v> in Variants) { v.contig -> { v -> v_v } } in "
      "sum(<g,g_v> in Genes) sum(<v,v_v> in Vp(g.contig)) if g.start <= v.start && g.end >= v.start "
      "then sum(<m,m_v> in v.genotypes) { <sample=m.sample, gene=g.name, burden=m.call> -> g_v * v_v * m_v }"},
-    {"groupjoin", "sum(<r,r_v> in R) sum(<s,s_v> in S) if r.k == s.k then { r.k -> (r.A * r_v) * (s.B * s_v) }",
+    {"groupjoin",
+     "sum(<r,r_v> in R) sum(<s,s_v> in S) if r.k == s.k then { r.k -> (r.A * r_v) * (s.B * s_v) }",
      "let Sp = sum(<s,s_v> in S) { s.k -> s.B * s_v } in "
      "sum(<r,r_v> in R) let t = Sp(r.k) in if t != 0.0 then { r.k -> r.A * r_v * t }"},
     {"variable elimination in max-product",
@@ -93,7 +95,8 @@ static const Case cases[] = {
     {"an inverse", "U + (-U)", "({ } : {int -> int})"},
     {"closure on the right", "1 + x * closure(x)", "closure(x)"},
     {"closure on the left", "1 + closure(x) * x", "closure(x)"},
-    {"fusion of products", "(prod(e in U) e.val) * (prod(e in U) e.key + 1)", "prod(e in U) e.val * (e.key + 1)"},
+    {"fusion of products", "(prod(e in U) e.val) * (prod(e in U) e.key + 1)",
+     "prod(e in U) e.val * (e.key + 1)"},
     {"code motion out of rec", "rec(w => let y = U(n) in min(w + y, 10))(0)",
      "let y = U(n) in rec(w => min(w + y, 10))(0)"},
 
@@ -161,6 +164,7 @@ static void check_case(void **state) {
 int main(void) {
     struct CMUnitTest tests[COUNT_OF(cases)];
     for (size_t i = 0; i < COUNT_OF(cases); i++)
-        tests[i] = (struct CMUnitTest){.name = cases[i].name, .test_func = check_case, .initial_state = (void *)&cases[i]};
+        tests[i] = (struct CMUnitTest){
+            .name = cases[i].name, .test_func = check_case, .initial_state = (void *)&cases[i]};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
