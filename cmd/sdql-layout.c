@@ -12,14 +12,9 @@ static bool convert(Cli *cli, const char *to, Words names) {
         !cli_output(cli))
         return false;
     cli_progress(cli, "converting");
-    for (int i = 0; i < stream.count; i++) {
-        StreamEntry *read = &stream.items[i];
-        if (!read->entry.value || !pick_includes(names, read->entry.name))
-            continue;
-        if (!entry_convert(&cli->arena, &read->entry, &spec, cli->threads, &cli->error))
+    for (int i = 0; i < stream.count; i++)
+        if (pick_includes(names, stream.items[i].entry.name) && !cli_convert(cli, &stream.items[i], &spec))
             return false;
-        read->bytes = (Text){0};
-    }
     return cli_pass_stream(cli, &stream);
 }
 

@@ -18,7 +18,7 @@ typedef struct {
     const char *format, *encoding, *shard;
     /* Tables */
     const char *delimiter, *decimal, *schema, *types, *columns, *key, *date_format, *skip;
-    bool header, no_header, trim, matrix;
+    bool header, no_header, no_quotes, trim, matrix;
     /* Tensors */
     const char *semiring, *index_base, *shape;
     /* Genomics */

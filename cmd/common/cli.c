@@ -107,6 +107,13 @@ bool cli_pass_stream(Cli *cli, const Stream *stream) {
     return true;
 }
 
+bool cli_convert(Cli *cli, StreamEntry *read, const LayoutSpec *to) {
+    if (!read->entry.value)
+        return true;
+    read->bytes = (Text){0};
+    return entry_convert(&cli->arena, &read->entry, to, cli->threads, &cli->error);
+}
+
 bool cli_read_stream(Cli *cli, const char *path, Stream *stream) {
     if (!strcmp(path, "-") && isatty(STDIN_FILENO))
         return fail_usage(&cli->error, "no input: name a .sdq file, or pipe one in; see --help");

@@ -66,6 +66,8 @@ bool cli_write_entry(Cli *cli, const Entry *entry, const WriteOptions *text);
 bool cli_pass_entry(Cli *cli, const StreamEntry *read);
 /* Passes on every entry. Several values cannot go into one text file. */
 bool cli_pass_stream(Cli *cli, const Stream *stream);
+/* Converts a value that is to be passed on; leaves a program as it is. */
+bool cli_convert(Cli *cli, StreamEntry *read, const LayoutSpec *to);
 
 /* Adds the entries of a .sdq file to `stream`. For "-", a terminal is a usage error. */
 bool cli_read_stream(Cli *cli, const char *path, Stream *stream);

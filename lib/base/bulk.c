@@ -49,3 +49,7 @@ Arena *arena_child(Arena *arena) {
     arena_defer(arena, free_child, child);
     return child;
 }
+
+double memory_installed(void) {
+    return (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+}

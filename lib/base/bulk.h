@@ -11,6 +11,8 @@ void *arena_bulk(Arena *arena, size_t count, size_t size) __attribute__((returns
 char *bulk_reserve(Buffer *buffer, size_t size) __attribute__((returns_nonnull));
 /* A second arena that is freed with the first, for another thread to use. */
 Arena *arena_child(Arena *arena) __attribute__((returns_nonnull));
+/* In bytes. */
+double memory_installed(void);
 
 #define NEW_BULK(arena, T, count) ((T *)arena_bulk(arena, count, sizeof(T)))
 

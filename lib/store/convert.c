@@ -8,7 +8,6 @@
 #include "store/sum.h"
 
 #include <stdlib.h>
-#include <unistd.h>
 
 Column *entry_key_field(const Entry *entry, int index) {
     Column *keys = entry->value->keys;
@@ -122,7 +121,7 @@ bool entry_to_dict(Arena *arena, Entry *entry, Error *error) {
 }
 
 static bool fits_in_memory(double bytes) {
-    return bytes < (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    return bytes < memory_installed();
 }
 
 /* The keys, each as many times as it counts. */
