@@ -23,7 +23,7 @@ struct CType {
 extern const CType C_VOID, C_BOOL, C_CHAR, C_INT8, C_INT16, C_INT32, C_INT64, C_UINT16, C_UINT32, C_UINT64,
     C_DOUBLE;
 /* The runtime's. */
-extern const CType C_TEXT, C_LIST, C_INDEXED, C_TABLE, C_WORKER, C_ARGUMENT;
+extern const CType C_TEXT, C_LIST, C_INDEXED, C_TABLE, C_PRODUCT, C_WORKER, C_ARGUMENT;
 
 const CType *ctype_pointer(Arena *arena, const CType *target);
 const CType *ctype_const_pointer(Arena *arena, const CType *target);
@@ -32,7 +32,7 @@ const CType *ctype_of_width(int width);
 typedef struct {
     const char *name;
     const CType *type;
-    bool is_mutable;
+    bool is_mutable, is_array;
     const struct Block *block; /* where it is declared; NULL for what every function has */
     int reads, writes;         /* counted by ir_tidy */
 } Variable;

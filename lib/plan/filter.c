@@ -142,6 +142,7 @@ bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *so
         return false;
 
     Block *outer = ir->block;
+    ir_note(ir, "filtered in batches");
     span.end = ir_let(ir, "end", span.end);
     Batch batch = {.sum = sum, .source = source, .chance = 1, .kept = ir_array(ir, "kept", &C_UINT16, BATCH)};
     batch.start = ir_for(ir, "batch", span.begin, span.end, steps / BATCH);

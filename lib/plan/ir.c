@@ -99,6 +99,7 @@ const Code *ir_mutable(Ir *ir, const char *name, const CType *type, const Code *
 
 const Code *ir_array(Ir *ir, const char *name, const CType *element, int length) {
     Variable *variable = new_variable(ir, name, ctype_pointer(ir->arena, element), true);
+    variable->is_array = true;
     return declare(ir, STATEMENT_ARRAY, variable, code_int(ir->arena, length));
 }
 

@@ -12,6 +12,8 @@ static void each_read(const Code *code, Use *use, void *context) {
 
 /* The variable that an assignment changes, or NULL if it goes through a pointer. */
 static Variable *assigned(const Code *target) {
+    if (target && target->kind == CODE_INDEX && target->args[0]->kind == CODE_VARIABLE)
+        return target->args[0]->variable->is_array ? target->args[0]->variable : NULL;
     while (target && target->kind == CODE_MEMBER)
         target = target->args[0];
     return target && target->kind == CODE_VARIABLE ? target->variable : NULL;
@@ -19,10 +21,10 @@ static Variable *assigned(const Code *target) {
 
 /* The statement's own uses, not those in its blocks. */
 static void each_use(const Statement *statement, Use *use, void *context) {
-    if (assigned(statement->target))
-        use(context, assigned(statement->target), true);
-    else
-        each_read(statement->target, use, context);
+    const Code *target = statement->target;
+    if (assigned(target))
+        use(context, assigned(target), true);
+    each_read(!assigned(target) ? target : target->kind == CODE_INDEX ? target->args[1] : NULL, use, context);
     each_read(statement->value, use, context);
     each_read(statement->limit, use, context);
     for (int i = 0; i < statement->totals.count; i++)

@@ -4,27 +4,23 @@
 
 enum { FEWEST_VECTOR_STEPS = 8 };
 
-/* Binds a loop's variables to the item at a position, and opens a block that is skipped if it is zero. */
-static void enter_step(Planner *p, const Expr *loop, const Sym *source, const Code *position) {
+Block *open_step(Planner *p, const Expr *loop, const Sym *source, Span span) {
+    const Code *position = ir_for(p->ir, "i", span.begin, span.end, facts_of(p->analysis, loop->args[0])->count);
+    Block *body = p->ir->block;
     Item item = dict_item(p, source, position);
     bind_variable(p, loop->value_var, item.value);
     if (dict_has_zeros(source))
         ir_if(p->ir, code_not(sym_is_zero(p, map_get(&p->syms, loop->value_var))));
     bind_variable(p, loop->var, item.key);
-}
-
-static const Code *open_steps(Planner *p, const Expr *loop, Span span) {
-    return ir_for(p->ir, "i", span.begin, span.end, facts_of(p->analysis, loop->args[0])->count);
+    return body;
 }
 
 void add_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
     Block *outer = p->ir->block;
     target = place_prepare(p, target);
-    if (add_filtered_steps(p, target, sum, source, span))
+    if (add_outer_products(p, target, sum, source, span) || add_filtered_steps(p, target, sum, source, span))
         return;
-    const Code *position = open_steps(p, sum, span);
-    Block *body = p->ir->block;
-    enter_step(p, sum, source, position);
+    Block *body = open_step(p, sum, source, span);
     accumulate(p, target, sum->args[1]);
     if (facts_of(p->analysis, sum->args[0])->count * p->magnify >= FEWEST_VECTOR_STEPS)
         close_vectorized(p, body);
@@ -68,7 +64,7 @@ const Sym *evaluate_product(Planner *p, const Expr *prod) {
         return place_read(p, total);
 
     Block *outer = p->ir->block;
-    enter_step(p, prod, source, open_steps(p, prod, dict_span(p, source)));
+    open_step(p, prod, source, dict_span(p, source));
     const Sym *factor = evaluate(p, prod->args[1]), *so_far = place_read(p, total);
     p->position = prod->position;
     const Sym *product = type->kind == TYPE_COV

@@ -32,6 +32,13 @@ void require(Planner *p, const Code *condition, const char *fault) {
                                int_code(p, p->position)));
 }
 
+double weigh(Planner *p, double cost) {
+    if (!p->distortion)
+        return cost;
+    p->distortion = hash_mix(p->distortion, 1) | 1;
+    return ldexp(cost, (int)(p->distortion >> 61));
+}
+
 double times_here(const Planner *p) {
     return p->ir->block->times * (p->ir->block->repeats ? p->magnify : 1);
 }
@@ -75,6 +82,7 @@ Plan *plan_program(Arena *arena, const Program *original, const PlanOptions *opt
                       .plan = plan,
                       .analysis = &analysis,
                       .magnify = fmax(options->magnify, 1),
+                      .distortion = options->distortion,
                       .room = room_for(program),
                       .learned = p.learning};
         bind_inputs(&p);

@@ -9,6 +9,8 @@ typedef struct {
     /* For tests: takes every loop and dictionary to be this many times as large as it is, so that small
      * inputs meet the code that large ones get. 0 for 1. */
     double magnify;
+    /* For tests: a seed by which every cost is distorted, so that rare choices are made too. 0 for none. */
+    uint64_t distortion;
 } PlanOptions;
 
 typedef enum {

@@ -144,8 +144,9 @@ struct Planner {
     Arena *arena;
     Ir *ir;
     Plan *plan;
-    const Analysis *analysis;
+    Analysis *analysis;
     double magnify;
+    uint64_t distortion;
     double room;      /* the bytes that one level of a dictionary may take on the strength of an estimate */
     Map syms;         /* Var -> Sym */
     Map inputs;       /* Column -> Stored */
@@ -173,6 +174,8 @@ const Code *scratch_array(Planner *p, int pool, const CType *cell, const Code *c
 /* Has code go before the outermost statement; the caller restores the block that it gives. */
 Block *enter_prologue(Planner *p);
 void require(Planner *p, const Code *condition, const char *fault);
+/* The cost itself, except in tests. */
+double weigh(Planner *p, double cost);
 /* How often the current block is expected to run. */
 double times_here(const Planner *p);
 
@@ -207,11 +210,17 @@ void add_literal(Planner *p, Place target, const Expr *literal);
 void add_sum(Planner *p, Place target, const Expr *sum);
 /* The steps of a sum for some of its source's positions, on one thread. */
 void add_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Span span);
+/* Opens a loop and binds its variables; then, if a position can be without an entry, a block that is skipped
+ * there. Gives the loop's own block. */
+Block *open_step(Planner *p, const Expr *loop, const Sym *source, Span span);
 const Sym *evaluate_product(Planner *p, const Expr *prod);
 
 /* filter.c */
 /* Like add_steps, if the loop is of the kind that gains by it. */
 bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Span span);
+
+/* outer_product.c */
+bool add_outer_products(Planner *p, Place target, const Expr *sum, const Sym *source, Span span);
 
 /* vectorize.c */
 /* Closes a loop, given its body. */

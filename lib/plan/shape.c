@@ -143,7 +143,7 @@ static Shape *dict_shape(Chooser *c, const Facts *facts, Context context) {
     double least = INFINITY;
     shape->rep = &REP_HASH;
     for (size_t i = 0; i < COUNT_OF(representations) && least > 0; i++) {
-        double cost = representations[i]->cost(&level);
+        double cost = weigh(p, representations[i]->cost(&level));
         if (cost < least) {
             least = cost;
             shape->rep = representations[i];

@@ -145,10 +145,11 @@ Found stored_find(Planner *p, const Sym *dict, const Sym *key) {
     }
     double lookups = times_here(p), each = dict_estimate(dict), entries = each * (double)column->count;
     bool can_bisect = column->stats.keys_sorted && is_ordered(column->type->key);
-    double walk = WALK_STEP * each, bisection = can_bisect ? BISECTION_STEP * log2(each + 2) : INFINITY;
+    double walk = weigh(p, WALK_STEP * each),
+           bisection = can_bisect ? weigh(p, BISECTION_STEP * log2(each + 2)) : INFINITY;
     const void **index = stored_memo(p, column, column);
     if (!*index && column->count > 0 &&
-        INDEX_ENTRY * entries < lookups * (fmin(walk, bisection) - INDEX_LOOKUP / p->magnify))
+        INDEX_ENTRY * entries < lookups * (fmin(walk, bisection) - INDEX_LOOKUP))
         *index = build_index(p, column, lookups);
     if (*index)
         return by_index(p, dict, key, *index);

@@ -1,0 +1,131 @@
+/* Checks that generated code gives what the interpreter gives, on random programs. */
+#include "emit/emit.h"
+#include "exec/call.h"
+#include "lang/print.h"
+#include "opt/opt.h"
+#include "tests/random/dice.h"
+#include "tests/random/generate.h"
+
+#include <dlfcn.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static SdqlEntry *compile(Text source, Error *error) {
+    static int n;
+    char path[64], command[512];
+    snprintf(path, sizeof path, "/tmp/rc%d_%d.so", getpid(), n++);
+    snprintf(command, sizeof command,
+             "cc -std=gnu11 %s -Wall -Werror -fopenmp -ffp-contract=off -fno-math-errno -fPIC -shared -o %s "
+             "-x c - -lm",
+             getenv("RFLAGS") ? getenv("RFLAGS") : "-O1", path);
+    FILE *cc = popen(command, "w");
+    fwrite(source.data, 1, source.length, cc);
+    if (pclose(cc)) {
+        fail(error, "cc failed");
+        return NULL;
+    }
+    void *h = dlopen(path, RTLD_NOW);
+    unlink(path);
+    return (SdqlEntry *)dlsym(h, "sdql_run");
+}
+
+/* What a plan says of itself, for each path that the programs should reach between them. */
+static const char *const paths[] = {
+    "one entry",      "an array",
+    "a list of runs", "over the key range",
+    "a bitmap",       "array of positions",
+    "workspace",      "a hash table",
+    "of row numbers", "straight into",
+    "on each thread", "vector instructions",
+    "batches",        "index:", "dense product",
+};
+
+/* Fewer programs than this need not reach every path. */
+enum { ENOUGH_PROGRAMS = 1000 };
+
+typedef struct {
+    long reached[COUNT_OF(paths)];
+    bool shows_code;
+} Trial;
+
+static void tally_paths(Trial *trial, Arena *arena, const Plan *plan) {
+    Buffer out = {0};
+    emit_plan(&out, plan);
+    const char *outline = buffer_finish(&out, arena);
+    for (size_t i = 0; i < COUNT_OF(paths); i++)
+        trial->reached[i] += strstr(outline, paths[i]) != NULL;
+}
+
+static bool run_once(Arena *arena, const Plan *plan, SdqlEntry *entry, int threads, const Outcome *expected,
+                     Error *error) {
+    Outcome actual = {0};
+    Column *result;
+    if (call_compiled(arena, plan, entry, &random_limits, threads, &result, &actual.error)) {
+        column_seal(arena, result, 1);
+        actual.value = value_from_column(arena, result, 0);
+    }
+    Buffer why = {0};
+    return outcomes_agree(plan->program->body->type, expected, &actual, false, &why) ||
+           fail(error, "on %d threads, %s", threads, buffer_finish(&why, arena));
+}
+
+/* A plan made without statistics takes 64-bit cells and plain strings, and so runs only programs without
+ * inputs here; the others must at least compile. */
+static bool check(Trial *trial, Arena *arena, Dice *dice, Program *program, Error *error) {
+    if (one_in(dice, 2) && !optimise(arena, program, &(OptOptions){.level = 2}, error))
+        return false;
+    Outcome expected = interpret_outcome(arena, program);
+    static const double magnifications[] = {1, 1, 100, 1e5, 1e5};
+    PlanOptions options = {.magnify = PICK(dice, magnifications),
+                           .distortion = (uint64_t)roll(dice, 2) * dice->state};
+    const Plan *plan = plan_program(arena, program, &options);
+    tally_paths(trial, arena, plan);
+    Buffer text = {0};
+    emit_c(&text, plan, true);
+    Text source = text_of(buffer_finish(&text, arena));
+    if (trial->shows_code)
+        puts(strstr(source.data, "/* The program."));
+    SdqlEntry *entry = compile(source, error);
+    return entry && open_inputs(plan, error) && run_once(arena, plan, entry, 1, &expected, error) &&
+           run_once(arena, plan, entry, 2 + roll(dice, 3), &expected, error);
+}
+
+static bool try_seed(Trial *trial, uint64_t seed) {
+    static const int sizes[] = {8, 8, 40, 300, 3000};
+    Arena arena = {0};
+    Dice dice = {seed};
+    Error error = {0};
+    Program program;
+    bool made = generate_program(&arena, seed, PICK(&dice, sizes), &program, &error);
+    if (!made || !check(trial, &arena, &dice, &program, &error) || trial->shows_code) {
+        Buffer text = {0};
+        if (made)
+            print_expr(&text, program.body);
+        printf("seed %llu: %s\n%s\n\n", (unsigned long long)seed, error.message,
+               buffer_finish(&text, &arena));
+    }
+    arena_free(&arena);
+    return error.status == STATUS_OK;
+}
+
+int main(int argc, char **argv) {
+    if (argc < 2 || argc > 3) {
+        (void)fputs("usage: random-compiled COUNT [FIRST_SEED]\nA count of 1 shows the code.\n", stderr);
+        return STATUS_USAGE;
+    }
+    uint64_t count = strtoull(argv[1], NULL, 10), first = argc > 2 ? strtoull(argv[2], NULL, 10) : 1,
+             faults = 0;
+    Trial trial = {.shows_code = count == 1};
+    for (uint64_t seed = first; seed < first + count; seed++) {
+        if (getenv("RSHOW"))
+            fprintf(stderr, "\r%d ", (int)seed);
+        faults += !try_seed(&trial, seed);
+        (void)fflush(stdout);
+    }
+    for (size_t i = 0; i < COUNT_OF(paths); i++) {
+        printf("%-22s reached %ld times\n", paths[i], trial.reached[i]);
+        faults += trial.reached[i] == 0 && count >= ENOUGH_PROGRAMS;
+    }
+    printf("%llu programs, %llu faults\n", (unsigned long long)count, (unsigned long long)faults);
+    return faults > 0;
+}
