@@ -42,21 +42,25 @@ static bool match(Nest *nest, const Expr *e) {
         return false;
     const Var *x = nest->loops[0]->value_var, *y = nest->loops[1]->value_var;
     const Expr *second = nest->loops[1]->args[0];
-    return ((is_var(e->args[0], x) && is_var(e->args[1], y)) || (is_var(e->args[0], y) && is_var(e->args[1], x))) &&
+    return ((is_var(e->args[0], x) && is_var(e->args[1], y)) ||
+            (is_var(e->args[0], y) && is_var(e->args[1], x))) &&
            !uses(second, x) && !uses(second, nest->loops[0]->var) &&
-           (is_atom(second) || (second->kind == EXPR_LOOKUP && is_atom(second->args[0]) && is_atom(second->args[1]))) &&
-           is_made_of_indices(nest, nest->keys[0]) && is_made_of_indices(nest, nest->keys[nest->key_count - 1]);
+           (is_atom(second) ||
+            (second->kind == EXPR_LOOKUP && is_atom(second->args[0]) && is_atom(second->args[1]))) &&
+           is_made_of_indices(nest, nest->keys[0]) &&
+           is_made_of_indices(nest, nest->keys[nest->key_count - 1]);
 }
 
 /* An array's length shows in the result, so every step must have an array of the one length. */
 static bool can_be_dense(const Planner *p, const Expr *sum, const Expr *loop) {
     const Facts *source = facts_of(p->analysis, loop->args[0]);
     const Column *values = source->key ? source->value->origin : NULL, *rows = source->origin;
-    if (!values || !type_is_integer(source->type->key) || source->key->low < 0 || values->stats.distinct < 0 ||
-        values->stats.has_nan || !isfinite(values->stats.real_min) || !isfinite(values->stats.real_max))
+    if (!values || !type_is_integer(source->type->key) || source->key->low < 0 ||
+        values->stats.distinct < 0 || values->stats.has_nan || !isfinite(values->stats.real_min) ||
+        !isfinite(values->stats.real_max))
         return false;
-    return !type_is_array(source->type) ||
-           (is_var(loop->args[0], sum->value_var) && rows && rows->count * rows->stats.longest == values->count);
+    return !type_is_array(source->type) || (is_var(loop->args[0], sum->value_var) && rows &&
+                                            rows->count * rows->stats.longest == values->count);
 }
 
 static double extent(const Planner *p, const Expr *loop) {
@@ -71,12 +75,15 @@ static bool takes_any_order(const Facts *facts) {
 static bool is_worth_it(Planner *p, const Expr *sum, const Nest *nest, bool is_square) {
     double steps = facts_of(p->analysis, sum->args[0])->count * p->magnify;
     double height = extent(p, nest->loops[0]) + 8, width = extent(p, nest->loops[1]) + 8;
-    double pairs = facts_of(p->analysis, nest->loops[0]->args[0])->count * facts_of(p->analysis, nest->loops[1]->args[0])->count;
+    double pairs = facts_of(p->analysis, nest->loops[0]->args[0])->count *
+                   facts_of(p->analysis, nest->loops[1]->args[0])->count;
     double dense = DENSE_PAIR * height * width * (is_square ? 0.55 : 1) + PANEL_CELL * (height + width);
-    return 8 * height * width <= p->room && steps * dense + 2 * height * width < steps * weigh(p, SPARSE_PAIR * pairs);
+    return 8 * height * width <= p->room &&
+           steps * dense + 2 * height * width < steps * weigh(p, SPARSE_PAIR * pairs);
 }
 
-static void fill_row(Planner *p, const Code *product, const Expr *loop, const char *panel, const char *length) {
+static void fill_row(Planner *p, const Code *product, const Expr *loop, const char *panel,
+                     const char *length) {
     Block *outer = p->ir->block;
     const Code *start = code_binary(code_member(product, "rows"), "*", code_member(product, length));
     const Code *row = ir_let(p->ir, panel, code_binary(code_member(product, panel), "+", start));
@@ -88,7 +95,8 @@ static void fill_row(Planner *p, const Code *product, const Expr *loop, const ch
     ir_close(p->ir, outer);
 }
 
-static void add_total(Planner *p, Place target, const Nest *nest, const Code *product, const Code *const *extents) {
+static void add_total(Planner *p, Place target, const Nest *nest, const Code *product,
+                      const Code *const *extents) {
     Builder b = {p->arena, nest->loops[0]->position};
     const Var *cell = new_var(&b, "cell", type_scalar(TYPE_REAL));
     const Expr *term = make_var(&b, cell);
@@ -102,7 +110,8 @@ static void add_total(Planner *p, Place target, const Nest *nest, const Code *pr
         index[i] = ir_for(p->ir, var->name, int_code(p, 0), extents[i], extent(p, nest->loops[i]));
         bind_variable(p, var, new_sym(p, var->type, index[i]));
     }
-    const Sym *value = sym_bind(p, "cell", new_sym(p, cell->type, CALL(&C_DOUBLE, "sdql_product_at", product, index[0], index[1])));
+    const Sym *value = sym_bind(
+        p, "cell", new_sym(p, cell->type, CALL(&C_DOUBLE, "sdql_product_at", product, index[0], index[1])));
     bind_variable(p, cell, value);
     ir_if(p->ir, term->type->has_array ? NULL : code_not(sym_is_zero(p, value)));
     accumulate(p, target, term);
@@ -111,7 +120,8 @@ static void add_total(Planner *p, Place target, const Nest *nest, const Code *pr
 bool add_outer_products(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
     Ir *ir = p->ir;
     Nest nest = {0};
-    if (!match(&nest, sum->args[1]) || !can_be_dense(p, sum, nest.loops[0]) || !can_be_dense(p, sum, nest.loops[1]) ||
+    if (!match(&nest, sum->args[1]) || !can_be_dense(p, sum, nest.loops[0]) ||
+        !can_be_dense(p, sum, nest.loops[1]) ||
         type_is_array(nest.loops[0]->args[0]->type) != type_is_array(nest.loops[1]->args[0]->type) ||
         type_is_array(nest.loops[0]->args[0]->type) != sum->type->has_array)
         return false;
@@ -126,8 +136,8 @@ bool add_outer_products(Planner *p, Place target, const Expr *sum, const Sym *so
     for (int i = 0; i < 2; i++)
         extents[i] = statistic(p, "extent", (int64_t)extent(p, nest.loops[i]));
     const Code *product = ir_mutable(ir, "product", &C_PRODUCT,
-                                     CALL(&C_PRODUCT, "sdql_product", ir->worker, int_code(p, new_pool(p)), extents[0], extents[1],
-                                          code_bool(p->arena, is_square)));
+                                     CALL(&C_PRODUCT, "sdql_product", ir->worker, int_code(p, new_pool(p)),
+                                          extents[0], extents[1], code_bool(p->arena, is_square)));
     open_step(p, sum, source, span);
     fill_row(p, product, nest.loops[0], "left", "height");
     if (!is_square)

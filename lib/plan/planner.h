@@ -155,6 +155,7 @@ struct Planner {
     bool misled;      /* a level is searched that the last pass did not see searched */
     const char *name; /* that the program gives to the value being planned */
     int position;     /* of the operation being planned */
+    bool is_erratic;  /* in a rec that works on what changed: many steps may be far smaller than expected */
     bool is_branch_free; /* both sides of && and || are safe to run */
     const Code *cov_zeros;
 };

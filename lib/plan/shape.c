@@ -125,12 +125,13 @@ static Shape *dict_shape(Chooser *c, const Facts *facts, Context context) {
 
     double builds = fmax(p->ir->block->times, 1e-9) * (c->root->has_twin ? 16 : 1),
            made = builds * context.siblings;
+    double scale = p->is_erratic ? 1e-3 : p->magnify;
     Level level = {.facts = facts,
                    .key = shape->key,
                    .value = shape->value,
                    .span = shape->key->span,
-                   .count = facts->count * p->magnify,
-                   .updates = facts->updates * p->magnify,
+                   .count = facts->count * scale,
+                   .updates = facts->updates * scale,
                    .lookups = usage.lookups / made,
                    .scans = usage.scans / made,
                    .siblings = context.siblings,

@@ -28,7 +28,8 @@ SDQL_INLINE double *sdql_aligned_zeros(SdqlWorker *w, int64_t pool, int64_t coun
     return (double *)(memory + -(uintptr_t)memory % 64);
 }
 
-SDQL_APART SdqlProduct sdql_product(SdqlWorker *w, int64_t pool, int64_t height, int64_t width, bool is_square) {
+SDQL_APART SdqlProduct sdql_product(SdqlWorker *w, int64_t pool, int64_t height, int64_t width,
+                                    bool is_square) {
     SdqlProduct product = {.height = (height + 15) / 16 * 16, .width = (width + 15) / 16 * 16};
     sdql_reset(w, pool);
     product.total = sdql_aligned_zeros(w, pool, product.height * product.width);
@@ -74,7 +75,8 @@ SDQL_INLINE void sdql_next_row(SdqlProduct *product) {
 }
 
 SDQL_INLINE double sdql_product_at(SdqlProduct product, int64_t i, int64_t j) {
-    return product.total[product.left == product.right && i > j ? j * product.width + i : i * product.width + j];
+    return product
+        .total[product.left == product.right && i > j ? j * product.width + i : i * product.width + j];
 }
 
 #endif

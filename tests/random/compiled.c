@@ -1,6 +1,7 @@
 /* Checks that generated code gives what the interpreter gives, on random programs. */
 #include "emit/emit.h"
 #include "exec/call.h"
+#include "lang/check.h"
 #include "lang/print.h"
 #include "opt/opt.h"
 #include "tests/random/dice.h"
@@ -37,8 +38,54 @@ static const char *const paths[] = {
     "workspace",      "a hash table",
     "of row numbers", "straight into",
     "on each thread", "vector instructions",
-    "batches",        "index:", "dense product",
+    "batches",        "index:",
+    "dense product",
 };
+
+#define INPUTS                                                                                               \
+    "input R: {<k: int, j: int, h: int, s: string, t: string, x: real, w: real> -> int} "                    \
+    "input M: {<row: int, col: int> -> real} input C: {int -> {int -> real}} input V: {int -> real} "        \
+    "input T: [| <k: int, t: string, x: real> |] input W: {string -> {string -> int}} "
+
+/* Programs for the planner's own paths, which chance would seldom take. */
+static const char *const aimed[] = {
+    INPUTS "sum(<a,x> in M) { a.row -> sum(<j,y> in C(a.col)) { j -> x * y } }",
+    INPUTS "sum(<a,x> in M) sum(<j,y> in C(a.col)) { <a=j % 3, b=a.row> -> { j -> x * y } }",
+    INPUTS "sum(<i,r> in C) { i -> sum(<k,x> in r) sum(<j,y> in C(k)) { j -> x * y } }",
+    INPUTS "sum(<i,r> in C) let t = sum(<k,x> in r) sum(<j,y> in C(k)) { j -> x * y } in t(i) + size(t)",
+    INPUTS
+    "let t = sum(<i,r> in C) { i -> sum(<k,x> in r) dom(C(k)) } in sum(<a,x> in M) t(a.row)(a.col) * x",
+    INPUTS "sum(<_,r> in C) sum(<i,x> in r) { i -> sum(<j,y> in r) { j -> x * y } }",
+    INPUTS "sum(<k,r> in C) sum(<i,x> in r) sum(<j,y> in C(k + 1)) { <col=j, row=i> -> y * x }",
+    INPUTS
+    "let g = sum(<r,m> in R) { r.k -> <n=m, rows={r -> m}> } in sum(<k,v> in g) if v.n > 1 then v.rows",
+    INPUTS "let s = sum(<r,_> in R) if r.x > 0 then { r.k } in sum(<a,x> in M) if s(a.col) then x",
+    INPUTS
+    "let s = sum(<a,_> in M) { a } in <n = size(s), back = sum(<a,_> in s) s(<row=a.col, col=a.row>) + 0>",
+    INPUTS "let i = sum(<r,m> in R) { r.k -> { r -> m } } in sum(<a,x> in M) sum(<r,m> in i(a.col)) { r.t -> "
+           "x * m }",
+    INPUTS
+    "let g = sum(<r,m> in R) { <s=r.s, t=r.t> -> m } in sum(<_,u> in T) g(<s=\"a\", t=u.t>) + W(u.t)(\"ab\")",
+    INPUTS
+    "sum(<r,m> in R) if r.j < 2 && r.s != \"b\" && like(r.t, \"a%1%\") && has(V, r.k) then { r.w -> m }",
+    INPUTS "sum(<_,u> in T) if u.x >= 0 && div(7, u.k + 1) > 0 && R(<k=u.k, j=0, h=0, s=\"\", t=u.t, x=u.x, "
+           "w=0.0>) == 0 then 1",
+    INPUTS "sum(<i,r> in C) { r -> { i % 2 -> 1 } } + sum(<k,x> in V) { { k -> x } -> { 0 -> 1 } }",
+    INPUTS "sum(<i,u> in T) { i -> <x = u.x * V(u.k), best = promote[mnsm](u.k), by = { u.t -> i }> }",
+    INPUTS "sum(<a,x> in M) { a.row % 2 -> cov[41](0, x) * cov[41](40, a.col) - x * cov[41](7, 1) }",
+    INPUTS "sum(<k,x> in V) { 1->2, 2->-3, 3->5, 5->7, 8->11, 13->13, 21->17, 34->19, 2->23 }(k) * x",
+};
+
+static bool make_aimed(Arena *arena, Dice *dice, int rows, Program *program, Error *error) {
+    Source *source = NEW(arena, Source);
+    *source = (Source){"aimed", text_of(PICK(dice, aimed))};
+    if (!read_program(arena, source, program, error))
+        return false;
+    int span = 1 + rows * PICK(dice, ((int[]){1, 4, 8, 200})) / 8;
+    for (int i = 0; i < program->input_count; i++)
+        program->inputs[i].column = random_input(arena, dice, program->inputs[i].var->type, rows, span);
+    return true;
+}
 
 /* Fewer programs than this need not reach every path. */
 enum { ENOUGH_PROGRAMS = 1000 };
@@ -69,8 +116,6 @@ static bool run_once(Arena *arena, const Plan *plan, SdqlEntry *entry, int threa
            fail(error, "on %d threads, %s", threads, buffer_finish(&why, arena));
 }
 
-/* A plan made without statistics takes 64-bit cells and plain strings, and so runs only programs without
- * inputs here; the others must at least compile. */
 static bool check(Trial *trial, Arena *arena, Dice *dice, Program *program, Error *error) {
     if (one_in(dice, 2) && !optimise(arena, program, &(OptOptions){.level = 2}, error))
         return false;
@@ -96,7 +141,9 @@ static bool try_seed(Trial *trial, uint64_t seed) {
     Dice dice = {seed};
     Error error = {0};
     Program program;
-    bool made = generate_program(&arena, seed, PICK(&dice, sizes), &program, &error);
+    int rows = PICK(&dice, sizes);
+    bool made = one_in(&dice, 5) || getenv("RAIM") ? make_aimed(&arena, &dice, rows, &program, &error)
+                                                   : generate_program(&arena, seed, rows, &program, &error);
     if (!made || !check(trial, &arena, &dice, &program, &error) || trial->shows_code) {
         Buffer text = {0};
         if (made)
