@@ -1,33 +1,35 @@
 /* Checks that generated code gives what the interpreter gives, on random programs. */
 #include "emit/emit.h"
 #include "exec/call.h"
+#include "exec/compiler.h"
 #include "lang/check.h"
 #include "lang/print.h"
 #include "opt/opt.h"
 #include "tests/random/dice.h"
 #include "tests/random/generate.h"
 
-#include <dlfcn.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-static SdqlEntry *compile(Text source, Error *error) {
-    static int n;
-    char path[64], command[512];
-    snprintf(path, sizeof path, "/tmp/rc%d_%d.so", getpid(), n++);
-    snprintf(command, sizeof command,
-             "cc -std=gnu11 %s -Wall -Werror -fopenmp -ffp-contract=off -fno-math-errno -fPIC -shared -o %s "
-             "-x c - -lm",
-             getenv("RFLAGS") ? getenv("RFLAGS") : "-O1", path);
-    FILE *cc = popen(command, "w");
-    fwrite(source.data, 1, source.length, cc);
-    if (pclose(cc)) {
-        fail(error, "cc failed");
+/* Warnings are errors here, and the code is built with the sanitizers if the test is. */
+#ifdef __SANITIZE_ADDRESS__
+#define SANITIZERS " -fsanitize=address,undefined -fno-sanitize-recover=all"
+#else
+#define SANITIZERS ""
+#endif
+
+static SdqlEntry *compile(Arena *arena, Text source, Error *error) {
+    Compiler compiler;
+    const char *folder = getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp", *cc = getenv("CC") ? getenv("CC") : "cc";
+    char *library = arena_format(arena, "%s/sdql-random-XXXXXX", folder);
+    int fd = mkstemp(library);
+    if (fd < 0 || close(fd) != 0 || !compiler_find(arena, arena_format(arena, "%s -Wall -Werror" SANITIZERS, cc), &compiler)) {
+        fail(error, "no compiler, or no temporary file");
         return NULL;
     }
-    void *h = dlopen(path, RTLD_NOW);
-    unlink(path);
-    return (SdqlEntry *)dlsym(h, "sdql_run");
+    SdqlEntry *entry = compiler_build(arena, &compiler, source, library, error) ? library_load(arena, library, error) : NULL;
+    unlink(library);
+    return entry;
 }
 
 /* What a plan says of itself, for each path that the programs should reach between them. */
@@ -130,7 +132,7 @@ static bool check(Trial *trial, Arena *arena, Dice *dice, Program *program, Erro
     Text source = text_of(buffer_finish(&text, arena));
     if (trial->shows_code)
         puts(strstr(source.data, "/* The program."));
-    SdqlEntry *entry = compile(source, error);
+    SdqlEntry *entry = compile(arena, source, error);
     return entry && open_inputs(plan, error) && run_once(arena, plan, entry, 1, &expected, error) &&
            run_once(arena, plan, entry, 2 + roll(dice, 3), &expected, error);
 }
@@ -142,7 +144,7 @@ static bool try_seed(Trial *trial, uint64_t seed) {
     Error error = {0};
     Program program;
     int rows = PICK(&dice, sizes);
-    bool made = one_in(&dice, 5) || getenv("RAIM") ? make_aimed(&arena, &dice, rows, &program, &error)
+    bool made = one_in(&dice, 5) ? make_aimed(&arena, &dice, rows, &program, &error)
                                                    : generate_program(&arena, seed, rows, &program, &error);
     if (!made || !check(trial, &arena, &dice, &program, &error) || trial->shows_code) {
         Buffer text = {0};
@@ -164,8 +166,6 @@ int main(int argc, char **argv) {
              faults = 0;
     Trial trial = {.shows_code = count == 1};
     for (uint64_t seed = first; seed < first + count; seed++) {
-        if (getenv("RSHOW"))
-            fprintf(stderr, "\r%d ", (int)seed);
         faults += !try_seed(&trial, seed);
         (void)fflush(stdout);
     }
