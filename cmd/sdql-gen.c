@@ -28,7 +28,8 @@ int main(int argc, char **argv) {
     const Option options[] = {
         JOB_OPTIONS(job),
         {"emit", "FORM",
-         "c; plan, for the loops and representations; or stream, which compiles into the cache and passes the program and its inputs on (the default if a stream was read)",
+         "c; plan, for the loops and representations; or stream, which compiles into the cache and passes "
+         "the program and its inputs on (the default if a stream was read)",
          .text = &emit},
         {0},
     };

@@ -26,7 +26,8 @@ int main(int argc, char **argv) {
     bool only_checks = false;
     const Option options[] = {
         JOB_OPTIONS(job),
-        {"emit", "FORM", "text, or a stream with the program in it (the default if a stream was read)", .text = &emit},
+        {"emit", "FORM", "text, or a stream with the program in it (the default if a stream was read)",
+         .text = &emit},
         {"type", NULL, "only check the program, and print the result's type", .flag = &only_checks},
         {0},
     };

@@ -49,7 +49,8 @@ static bool run_once(Cli *cli, Run *run) {
     const Program *program = &run->job.program;
     Arena *arena = &run->result_arena;
     if (run->entry)
-        return call_compiled(arena, run->plan, run->entry, &run->limits, cli->threads, &run->result, &cli->error);
+        return call_compiled(arena, run->plan, run->entry, &run->limits, cli->threads, &run->result,
+                             &cli->error);
     Value value;
     if (!interpret(arena, program, &run->limits, &value, &cli->error))
         return false;
@@ -78,7 +79,8 @@ static bool run_all(Cli *cli, Run *run) {
 static bool write_result(Cli *cli, Run *run) {
     cli_progress(cli, "writing");
     column_seal(&run->result_arena, run->result, cli->threads);
-    Entry entry = {.name = run->name, .value = run->result, .form = form_of_type(&cli->arena, run->result->type)};
+    Entry entry = {
+        .name = run->name, .value = run->result, .form = form_of_type(&cli->arena, run->result->type)};
     return cli_write_entry(cli, &entry, &run->write);
 }
 
@@ -87,20 +89,25 @@ static void print_stats(Cli *cli, const Run *run) {
     getrusage(RUSAGE_SELF, &usage);
     cli_progress(cli, NULL);
     (void)fprintf(stderr,
-                  "{\"load_ms\": %.3f, \"optimize_ms\": %.3f, \"compile_ms\": %.3f, \"run_ms\": %.4f, \"write_ms\": %.3f, "
+                  "{\"load_ms\": %.3f, \"optimize_ms\": %.3f, \"compile_ms\": %.3f, \"run_ms\": %.4f, "
+                  "\"write_ms\": %.3f, "
                   "\"peak_rss_mb\": %.1f, \"cache_hit\": %s, \"threads\": %d}\n",
-                  run->load_ms, run->optimize_ms, run->compile_ms, run->run_ms, run->write_ms, (double)usage.ru_maxrss / 1024,
-                  run->cache_hit ? "true" : "false", run->entry ? cli->threads : 1);
+                  run->load_ms, run->optimize_ms, run->compile_ms, run->run_ms, run->write_ms,
+                  (double)usage.ru_maxrss / 1024, run->cache_hit ? "true" : "false",
+                  run->entry ? cli->threads : 1);
 }
 
 static bool load(Cli *cli, Run *run) {
-    return (!run->write.format || format_check_writable(run->write.format, &cli->error)) && job_load(cli, &run->job) &&
-           cli_output(cli) && (cli->quiet || warn_of_disjoint_joins(&cli->arena, &run->job.program, &cli->warnings, &cli->error));
+    return (!run->write.format || format_check_writable(run->write.format, &cli->error)) &&
+           job_load(cli, &run->job) && cli_output(cli) &&
+           (cli->quiet ||
+            warn_of_disjoint_joins(&cli->arena, &run->job.program, &cli->warnings, &cli->error));
 }
 
 static void execute(Cli *cli, Run *run) {
     run->clock = omp_get_wtime();
-    if (timed(run, &run->load_ms, load(cli, run)) && timed(run, &run->optimize_ms, job_optimise(cli, &run->job)) &&
+    if (timed(run, &run->load_ms, load(cli, run)) &&
+        timed(run, &run->optimize_ms, job_optimise(cli, &run->job)) &&
         timed(run, &run->compile_ms, compile(cli, run)) &&
         timed(run, &run->load_ms, !run->entry || open_inputs(run->plan, &cli->error)) && run_all(cli, run) &&
         timed(run, &run->write_ms, write_result(cli, run)) && run->shows_stats)
@@ -109,27 +116,37 @@ static void execute(Cli *cli, Run *run) {
 }
 
 int main(int argc, char **argv) {
-    Run run = {.job = {.needs_data = true}, .name = "result", .repeats = 1, .limits = {.max_iterations = DEFAULT_MAX_ITERATIONS}};
+    Run run = {.job = {.needs_data = true},
+               .name = "result",
+               .repeats = 1,
+               .limits = {.max_iterations = DEFAULT_MAX_ITERATIONS}};
     const Option options[] = {
         JOB_OPTIONS(run.job),
-        {"to", "FORMAT", "write text: tsv, csv, sdql, jsonl, tns or mtx; else told from -o", .text = &run.write.format},
+        {"to", "FORMAT", "write text: tsv, csv, sdql, jsonl, tns or mtx; else told from -o",
+         .text = &run.write.format},
         {"no-header", NULL, "with tsv or csv: leave out the header line", .flag = &run.write.no_header},
         {"name", "NAME", "the result's name in the stream (result)", .text = &run.name},
         {"interpret", NULL, "use the reference interpreter", .flag = &run.interprets},
-        {"max-iterations", "N", "the steps that a rec may take to settle (100000)", .number = &run.limits.max_iterations, .min = 1},
-        {"memory-limit", "SIZE", "fail rather than build more than this, as in 500M or 4G", .bytes = &run.limits.memory_bytes},
-        {"repeat", "N", "run N times; --stats gives the median", .number = &run.repeats, .min = 1, .max = 1000000},
-        {"stats", NULL, "print times and peak memory on stderr, as one line of JSON", .flag = &run.shows_stats},
+        {"max-iterations", "N", "the steps that a rec may take to settle (100000)",
+         .number = &run.limits.max_iterations, .min = 1},
+        {"memory-limit", "SIZE", "fail rather than build more than this, as in 500M or 4G",
+         .bytes = &run.limits.memory_bytes},
+        {"repeat", "N", "run N times; --stats gives the median", .number = &run.repeats, .min = 1,
+         .max = 1000000},
+        {"stats", NULL, "print times and peak memory on stderr, as one line of JSON",
+         .flag = &run.shows_stats},
         {0},
     };
-    const Tool tool = {"sdql-run",
-                       JOB_USAGE,
-                       "Optimise, compile and run an SDQL program. An input is bound by NAME=FILE, by --param, or by name from the stream on standard input.",
-                       "sdql-run gram.sdql X=x.tns --to tsv\n"
-                       "sdql-run -e 'sum(<r,m> in R) if r.price > least then m' R=sales.csv --param least=10\n"
-                       "sdql-load R.tsv S.tsv | sdql-run join.sdql -o joined.sdq\n",
-                       options,
-                       true};
+    const Tool tool = {
+        "sdql-run",
+        JOB_USAGE,
+        "Optimise, compile and run an SDQL program. An input is bound by NAME=FILE, by --param, or by name "
+        "from the stream on standard input.",
+        "sdql-run gram.sdql X=x.tns --to tsv\n"
+        "sdql-run -e 'sum(<r,m> in R) if r.price > least then m' R=sales.csv --param least=10\n"
+        "sdql-load R.tsv S.tsv | sdql-run join.sdql -o joined.sdq\n",
+        options,
+        true};
     Cli cli;
     if (cli_start(&cli, &tool, argc, argv))
         execute(&cli, &run);

@@ -49,17 +49,20 @@ static bool read_program_from(Gatherer *g, const char *path) {
         g->job->source = (Source){is_stdin ? "<stdin>" : path, bytes};
     else if (!add_stream(g, bytes, path))
         return false;
-    return g->job->source.path || fail_usage(&cli->error, "%s has values but no program: name a file, or use -e", file_label(path));
+    return g->job->source.path ||
+           fail_usage(&cli->error, "%s has values but no program: name a file, or use -e", file_label(path));
 }
 
 static bool load(Gatherer *g, const char *path, Stream *stream) {
     Cli *cli = g->cli;
     if (strcmp(path, "-") == 0) {
         if (g->stdin_is_taken || isatty(STDIN_FILENO))
-            return fail_usage(&cli->error, "standard input %s", g->stdin_is_taken ? "cannot be read twice" : "is a terminal");
+            return fail_usage(&cli->error, "standard input %s",
+                              g->stdin_is_taken ? "cannot be read twice" : "is a terminal");
         g->stdin_is_taken = true;
     }
-    LoadOptions options = {.threads = cli->threads, .warnings = &cli->warnings, .progress = cli_progress(cli, file_label(path))};
+    LoadOptions options = {
+        .threads = cli->threads, .warnings = &cli->warnings, .progress = cli_progress(cli, file_label(path))};
     return format_load(&cli->arena, path, &options, stream, &cli->error);
 }
 
@@ -71,7 +74,8 @@ static bool read_command_line(Gatherer *g) {
         const char *param = job->params.items[i], *equals = strchr(param, '=');
         if (!equals || equals == param)
             return fail_usage(&cli->error, "--param takes NAME=VALUE, not '%s'", param);
-        PUSH(&cli->arena, g->given, (Given){arena_string(&cli->arena, param, (size_t)(equals - param)), equals + 1, true});
+        PUSH(&cli->arena, g->given,
+             (Given){arena_string(&cli->arena, param, (size_t)(equals - param)), equals + 1, true});
     }
     Words files = {0};
     for (int i = 0; i < cli->operands.count; i++) {
@@ -112,8 +116,8 @@ static bool pick_from_file(Gatherer *g, const char *name, const char *path, Stre
         only = entry->value ? entry->name : only;
     }
     if (!has_name && (!only || has_several))
-        return fail_usage(&g->cli->error, "%s has no value called %s%s%s", file_label(path), name, only ? "; it has " : "",
-                          only ? pick_list_names(&g->cli->arena, &stream) : "");
+        return fail_usage(&g->cli->error, "%s has no value called %s%s%s", file_label(path), name,
+                          only ? "; it has " : "", only ? pick_list_names(&g->cli->arena, &stream) : "");
     for (int i = 0; i < stream.count; i++)
         if (stream.items[i].entry.value && strcmp(stream.items[i].entry.name, has_name ? name : only) == 0)
             PUSH(&g->cli->arena, *parts, stream.items[i]);
@@ -152,7 +156,9 @@ static const Entry *given_value(Gatherer *g, const InputSyntax *input) {
     Entry *entry = NEW(&cli->arena, Entry);
     if (parts.count)
         fail_usage(&cli->error, "%s is bound both to a file and by --param", input->name);
-    return !parts.count && param_read(&cli->arena, input->name, param, input->type, entry, &cli->error) ? entry : NULL;
+    return !parts.count && param_read(&cli->arena, input->name, param, input->type, entry, &cli->error)
+               ? entry
+               : NULL;
 }
 
 static const Entry *pooled_value(Gatherer *g, const char *name) {
@@ -201,7 +207,8 @@ static bool read_stdin(Gatherer *g, bool *was_empty) {
         return false;
     *was_empty = bytes.length == 0;
     if (!*was_empty && !stream_has_magic(bytes))
-        return fail(&g->cli->error, "standard input is not a .sdq stream; for text, use sdql-load, or NAME=-");
+        return fail(&g->cli->error,
+                    "standard input is not a .sdq stream; for text, use sdql-load, or NAME=-");
     return *was_empty || add_stream(g, bytes, "-");
 }
 
@@ -213,16 +220,18 @@ static bool fail_unbound(Gatherer *g, const Syntax *syntax, const InputSyntax *i
     for (int i = 0; i < g->pool.count; i++)
         spelling_consider(&spelling, g->pool.items[i].entry.name);
     const char *reason = stdin_was_empty ? ", and standard input is empty"
-                         : g->pool.count ? arena_format(arena, "; the stream has %s", pick_list_names(arena, &g->pool))
-                                         : "";
-    return fail_at(&g->cli->error, stdin_was_empty ? STATUS_DATA : STATUS_USAGE, syntax->source, input->position,
-                   "nothing binds %s%s; use %s=FILE or --param %s=VALUE%s", input->name, reason, input->name, input->name,
-                   spelling_hint(arena, &spelling, ""));
+                         : g->pool.count
+                             ? arena_format(arena, "; the stream has %s", pick_list_names(arena, &g->pool))
+                             : "";
+    return fail_at(&g->cli->error, stdin_was_empty ? STATUS_DATA : STATUS_USAGE, syntax->source,
+                   input->position, "nothing binds %s%s; use %s=FILE or --param %s=VALUE%s", input->name,
+                   reason, input->name, input->name, spelling_hint(arena, &spelling, ""));
 }
 
 static bool bind_the_rest(Gatherer *g, const Syntax *syntax, const Entry **values) {
     bool was_empty = false;
-    if (bind_from_pool(g, syntax, values) > 0 && !g->stdin_is_taken && !isatty(STDIN_FILENO) && !read_stdin(g, &was_empty))
+    if (bind_from_pool(g, syntax, values) > 0 && !g->stdin_is_taken && !isatty(STDIN_FILENO) &&
+        !read_stdin(g, &was_empty))
         return false;
     const char *spare = bind_from_pool(g, syntax, values) == 1 ? spare_name(g, syntax) : NULL;
     for (int i = 0; i < syntax->inputs.count && !g->cli->error.status; i++) {

@@ -24,7 +24,11 @@ int job_choice(Cli *cli, const char *option, const char *word, const char *const
     for (int i = 0; choices[i]; i++) {
         if (strcmp(word, choices[i]) == 0)
             return i;
-        listed = arena_format(&cli->arena, "%s%s%s", listed, i == 0 ? "" : choices[i + 1] ? ", " : " or ", choices[i]);
+        listed = arena_format(&cli->arena, "%s%s%s", listed,
+                              i == 0           ? ""
+                              : choices[i + 1] ? ", "
+                                               : " or ",
+                              choices[i]);
     }
     fail_usage(&cli->error, "%s takes %s, not '%s'", option, listed, word);
     return -1;
@@ -52,14 +56,17 @@ bool job_load(Cli *cli, Job *job) {
 bool job_optimise(Cli *cli, Job *job) {
     OptOptions options = {.level = level_of(cli, job), .trace = job->traces ? stderr : NULL};
     for (int i = 0; i < job->disabled.count; i++)
-        options.disabled = arena_format(&cli->arena, "%s%s%s", i ? options.disabled : "", i ? "," : "", job->disabled.items[i]);
+        options.disabled = arena_format(&cli->arena, "%s%s%s", i ? options.disabled : "", i ? "," : "",
+                                        job->disabled.items[i]);
     return optimise(&cli->arena, &job->program, &options, &cli->error);
 }
 
 SdqlEntry *job_compile(Cli *cli, const Plan *plan, bool *cache_hit) {
     Compiler compiler;
     if (!compiler_find(&cli->arena, NULL, &compiler)) {
-        warn(&cli->warnings, "there is no C compiler called %s, so the program is left to the slow reference interpreter; install gcc, or set CC",
+        warn(&cli->warnings,
+             "there is no C compiler called %s, so the program is left to the slow reference interpreter; "
+             "install gcc, or set CC",
              compiler.words.items[0]);
         return NULL;
     }

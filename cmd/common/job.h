@@ -24,11 +24,12 @@ typedef struct {
 /* The rows that each of the three has in its table of options. */
 #define JOB_OPTIONS(job)                                                                                     \
     {"expression", "TEXT", "the program itself, instead of a file", 'e', .text = &(job).text},               \
-    {"param", "NAME=VALUE", "bind an input to a value; may be repeated", .words = &(job).params},            \
-    {NULL, "LEVEL", "0: no rewrites; 1: the paper's; 2: all (the default)", 'O', .text = &(job).level},      \
-    {"disable", "NAME,...", "turn these rewrites off", .words = &(job).disabled},                            \
-    {"list-passes", NULL, "name the rewrites", .flag = &(job).lists_passes},                                 \
-    {"trace", NULL, "show each rewrite on stderr", .flag = &(job).traces}
+        {"param", "NAME=VALUE", "bind an input to a value; may be repeated", .words = &(job).params},        \
+        {NULL, "LEVEL", "0: no rewrites; 1: the paper's; 2: all (the default)", 'O', .text = &(job).level},  \
+        {"disable", "NAME,...", "turn these rewrites off", .words = &(job).disabled},                        \
+        {"list-passes", NULL, "name the rewrites", .flag = &(job).lists_passes}, {                           \
+        "trace", NULL, "show each rewrite on stderr", .flag = &(job).traces                                  \
+    }
 
 /* Reads, binds and checks. False if there is nothing more to do: after an error or --list-passes. */
 bool job_load(Cli *cli, Job *job);

@@ -14,7 +14,8 @@ typedef struct {
 
 static bool same_layout(const Form *a, const Form *b) {
     return a->layout == b->layout && a->level_count == b->level_count &&
-           (a->level_count == 0 || memcmp(a->levels, b->levels, (size_t)a->level_count * sizeof *a->levels) == 0);
+           (a->level_count == 0 ||
+            memcmp(a->levels, b->levels, (size_t)a->level_count * sizeof *a->levels) == 0);
 }
 
 static bool is_permuted(const Form *form) {
@@ -49,9 +50,11 @@ static bool find_layout(Arena *arena, const Entry *entry, const Type *declared, 
                 spec.names[spec.name_count] = form_field(own, spec.name_count).name;
                 spec.name_count++;
             }
-            if (form_convert(arena, own, &spec, "", form, &(Error){0}) && fits(arena, form_type(arena, form), declared, exactly))
+            if (form_convert(arena, own, &spec, "", form, &(Error){0}) &&
+                fits(arena, form_type(arena, form), declared, exactly))
                 return true;
-        } while (layout == LAYOUT_CURRIED && spec.name_count < form_order(own) && spec.name_count < MAX_TYPE_DEPTH);
+        } while (layout == LAYOUT_CURRIED && spec.name_count < form_order(own) &&
+                 spec.name_count < MAX_TYPE_DEPTH);
     }
     *form = *own;
     return fits(arena, entry->value->type, declared, exactly);
@@ -63,7 +66,8 @@ static bool find_form(Binder *binder, const InputSyntax *input, const Entry *ent
     *form = entry->form;
     if (input->layout && !form_convert(arena, &entry->form, input->layout, input->name, form, &why))
         return fail_at(binder->error, STATUS_USAGE, binder->source, input->position, "%s", why.message);
-    if (!input->type || find_layout(arena, entry, input->type, true, form) || find_layout(arena, entry, input->type, false, form))
+    if (!input->type || find_layout(arena, entry, input->type, true, form) ||
+        find_layout(arena, entry, input->type, false, form))
         return true;
     return fail_at(binder->error, STATUS_USAGE, binder->source, input->position,
                    "%s is declared as %s, but its value has type %s, and no layout makes it fit", input->name,
@@ -95,9 +99,10 @@ static const Var *bind_input(Binder *binder, const InputSyntax *syntax, Entry en
     return bind_once(b, &binder->views, syntax->name, view)->var;
 }
 
-bool bind_program(Arena *arena, const Syntax *syntax, const Entry *const *values, int threads, Program *program,
-                  Error *error) {
-    Binder binder = {.builder = {.arena = arena}, .source = syntax->source, .threads = threads, .error = error};
+bool bind_program(Arena *arena, const Syntax *syntax, const Entry *const *values, int threads,
+                  Program *program, Error *error) {
+    Binder binder = {
+        .builder = {.arena = arena}, .source = syntax->source, .threads = threads, .error = error};
     int count = syntax->inputs.count;
     *program = (Program){syntax->source, count, NEW_ARRAY(arena, Input, count), NULL};
     const Var **seen = NEW_ARRAY(arena, const Var *, count);

@@ -57,7 +57,9 @@ static const char *choose_folder(Arena *arena, const Warnings *warnings, bool *l
         if (exists && is_private(&status) && access(folder, W_OK | X_OK) == 0)
             return folder;
         if (exists && !is_private(&status))
-            warn(warnings, "the cache %s is refused: another user can write to it; chmod go-w helps, or SDQL_CACHE", folder);
+            warn(warnings,
+                 "the cache %s is refused: another user can write to it; chmod go-w helps, or SDQL_CACHE",
+                 folder);
         else if (variable("SDQL_CACHE"))
             warn(warnings, "the cache %s cannot be written to, and is not used", folder);
     }
@@ -112,7 +114,8 @@ static bool append_checksum(Arena *arena, const char *draft, const char *entry, 
         return false;
     uint64_t checksum = checksum_of(entry, bytes);
     int fd = open(draft, O_WRONLY | O_APPEND | O_CLOEXEC);
-    bool written = fd >= 0 && fchmod(fd, 0700) == 0 && write(fd, &checksum, sizeof checksum) == sizeof checksum;
+    bool written =
+        fd >= 0 && fchmod(fd, 0700) == 0 && write(fd, &checksum, sizeof checksum) == sizeof checksum;
     return (fd >= 0 && close(fd) == 0 && written) || fail_errno(error, "%s", draft);
 }
 
@@ -134,7 +137,8 @@ static void evict(Arena *arena, const char *folder) {
     LIST(Listed) entries = {0};
     for (const struct dirent *file; (file = readdir(listing));) {
         Listed entry = {.name = arena_format(arena, "%s", file->d_name)};
-        if (strspn(entry.name, "0123456789abcdef") != NAME_DIGITS || strncmp(entry.name + NAME_DIGITS, ".so", 3) != 0 ||
+        if (strspn(entry.name, "0123456789abcdef") != NAME_DIGITS ||
+            strncmp(entry.name + NAME_DIGITS, ".so", 3) != 0 ||
             fstatat(dirfd(listing), entry.name, &entry.status, AT_SYMLINK_NOFOLLOW) != 0)
             continue;
         if (!entry.name[NAME_DIGITS + 3])
@@ -151,22 +155,24 @@ static void evict(Arena *arena, const char *folder) {
     closedir(listing);
 }
 
-static SdqlEntry *build_entry(Arena *arena, const Compiler *compiler, Text source, const char *path, bool keeps, Error *error) {
+static SdqlEntry *build_entry(Arena *arena, const Compiler *compiler, Text source, const char *path,
+                              bool keeps, Error *error) {
     char *draft = arena_format(arena, "%s.XXXXXX", path);
     int fd = mkostemp(draft, O_CLOEXEC);
     if (fd < 0 || close(fd) != 0) {
         fail_errno(error, "%s", draft);
         return NULL;
     }
-    bool built = compiler_build(arena, compiler, source, draft, error) && append_checksum(arena, draft, path, error);
+    bool built =
+        compiler_build(arena, compiler, source, draft, error) && append_checksum(arena, draft, path, error);
     SdqlEntry *entry = built ? library_load(arena, draft, error) : NULL;
     if (!entry || !keeps || rename(draft, path) != 0)
         unlink(draft);
     return entry;
 }
 
-SdqlEntry *cache_load(Arena *arena, const Compiler *compiler, Text source, const Warnings *warnings, bool *hit,
-                      Error *error) {
+SdqlEntry *cache_load(Arena *arena, const Compiler *compiler, Text source, const Warnings *warnings,
+                      bool *hit, Error *error) {
     bool lasts;
     const char *folder = choose_folder(arena, warnings, &lasts, error);
     if (!folder)

@@ -5,5 +5,5 @@
 #include "exec/compiler.h"
 
 /* Compiles the source if need be. NULL on an error. */
-SdqlEntry *cache_load(Arena *arena, const Compiler *compiler, Text source, const Warnings *warnings, bool *hit,
-                      Error *error);
+SdqlEntry *cache_load(Arena *arena, const Compiler *compiler, Text source, const Warnings *warnings,
+                      bool *hit, Error *error);

@@ -17,9 +17,11 @@
 #endif
 
 /* Fused multiply-adds would make a result depend on the machine that computed it. */
-static const char *const flags[] = {"-std=gnu11", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-fPIC", "-shared", "-pipe"};
+static const char *const flags[] = {
+    "-std=gnu11", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-fPIC", "-shared", "-pipe"};
 /* Tried in turn: a compiler may not know the processor, or have no OpenMP. */
-static const char *const wishes[][2] = {{"-fopenmp", "-march=native"}, {"-fopenmp"}, {"-march=native"}, {NULL}};
+static const char *const wishes[][2] = {
+    {"-fopenmp", "-march=native"}, {"-fopenmp"}, {"-march=native"}, {NULL}};
 /* The optimiser's time grows faster than the source. */
 enum { LARGE_SOURCE = 200 << 10, HUGE_SOURCE = 1 << 20 };
 
@@ -67,7 +69,8 @@ static void describe_processor(Buffer *out) {
 void compiler_describe(Buffer *out, const Compiler *compiler) {
     struct stat status = {0};
     stat(compiler->path, &status);
-    buffer_format(out, "%s %lld %lld\n", compiler->path, (long long)status.st_size, (long long)status.st_mtime);
+    buffer_format(out, "%s %lld %lld\n", compiler->path, (long long)status.st_size,
+                  (long long)status.st_mtime);
     for (int i = 0; i < compiler->words.count; i++)
         buffer_format(out, "%s ", compiler->words.items[i]);
     for (size_t i = 0; i < COUNT_OF(flags); i++)
@@ -76,7 +79,8 @@ void compiler_describe(Buffer *out, const Compiler *compiler) {
 }
 
 /* The flags that $CC gives come last, so that they win. */
-static char *const *command_line(Arena *arena, const Compiler *compiler, Text source, const char *library, const char *const *wish) {
+static char *const *command_line(Arena *arena, const Compiler *compiler, Text source, const char *library,
+                                 const char *const *wish) {
     LIST(const char *) words = {0};
     int word = 0;
     do
@@ -118,12 +122,14 @@ static int run(const char *path, char *const *words, int input, int log) {
     return status;
 }
 
-static bool build_with(Arena *arena, const Compiler *compiler, Text source, const char *library, int input, int log, Error *error) {
+static bool build_with(Arena *arena, const Compiler *compiler, Text source, const char *library, int input,
+                       int log, Error *error) {
     if (input < 0 || log < 0 || write(input, source.data, (size_t)source.length) != source.length)
         return fail_errno(error, "cannot hand the source to the C compiler");
     for (size_t i = 0; i < COUNT_OF(wishes); i++) {
         lseek(input, 0, SEEK_SET);
-        int status = run(compiler->path, command_line(arena, compiler, source, library, wishes[i]), input, log);
+        int status =
+            run(compiler->path, command_line(arena, compiler, source, library, wishes[i]), input, log);
         if (status == 0)
             return true;
         if (status < 0)
@@ -135,8 +141,8 @@ static bool build_with(Arena *arena, const Compiler *compiler, Text source, cons
     ssize_t length = pread(log, said, sizeof said - 1, 0);
     while (length > 0 && said[length - 1] == '\n')
         said[--length] = '\0';
-    return fail(error, "the C compiler, %s, failed; set CC to another, or use sdql-run --interpret%s%s", compiler->path,
-                length > 0 ? "\n" : "", said);
+    return fail(error, "the C compiler, %s, failed; set CC to another, or use sdql-run --interpret%s%s",
+                compiler->path, length > 0 ? "\n" : "", said);
 }
 
 bool compiler_build(Arena *arena, const Compiler *compiler, Text source, const char *library, Error *error) {

@@ -69,11 +69,13 @@ static void compare(Search *search, const Expr *e, const Facts *x, const Facts *
     Arena *arena = search->analysis.arena;
     PUSH(arena, search->checked, a);
     PUSH(arena, search->checked, b);
-    if (!column_open((Column *)a, search->error) || !column_open((Column *)b, search->error) || !are_disjoint(&a->strings, &b->strings))
+    if (!column_open((Column *)a, search->error) || !column_open((Column *)b, search->error) ||
+        !are_disjoint(&a->strings, &b->strings))
         return;
     Error place = {0};
     fail_at(&place, STATUS_DATA, search->program->source, e->position,
-            "the joined columns share no value: one has %s, the other %s; for contigs, sdql-load --strip-chr may help",
+            "the joined columns share no value: one has %s, the other %s; for contigs, sdql-load --strip-chr "
+            "may help",
             example_of(arena, a), example_of(arena, b));
     warn(search->warnings, "%s", place.message);
 }
@@ -83,12 +85,14 @@ static void search_in(Search *search, const Expr *e) {
         search_in(search, e->args[i]);
     if (e->kind != EXPR_LOOKUP && !is_op(e, OP_HAS) && !is_op(e, OP_EQ))
         return;
-    const Facts *left = facts_of(&search->analysis, e->args[0]), *right = facts_of(&search->analysis, e->args[1]);
+    const Facts *left = facts_of(&search->analysis, e->args[0]),
+                *right = facts_of(&search->analysis, e->args[1]);
     left = is_op(e, OP_EQ) ? left : left->key;
     /* A parameter that matches nothing is no join. */
     bool has_parameter = false;
     for (int i = 0; i < search->program->input_count; i++)
-        has_parameter |= (left && left->origin == search->program->inputs[i].column) || right->origin == search->program->inputs[i].column;
+        has_parameter |= (left && left->origin == search->program->inputs[i].column) ||
+                         right->origin == search->program->inputs[i].column;
     if (!has_parameter)
         compare(search, e, left, right);
 }

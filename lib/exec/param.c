@@ -11,9 +11,10 @@ static bool is_literal(const Ast *ast) {
     for (int i = 0; i < ast->children.count; i++)
         if (!is_literal(ast->children.items[i]))
             return false;
-    return ast->kind == AST_OPERATOR ? ast->op == OP_NEG
-                                     : ast->kind == AST_LITERAL || ast->kind == AST_RECORD || ast->kind == AST_DICT ||
-                                           ast->kind == AST_ARRAY || ast->kind == AST_PROMOTE || ast->kind == AST_ASCRIBE;
+    return ast->kind == AST_OPERATOR
+               ? ast->op == OP_NEG
+               : ast->kind == AST_LITERAL || ast->kind == AST_RECORD || ast->kind == AST_DICT ||
+                     ast->kind == AST_ARRAY || ast->kind == AST_PROMOTE || ast->kind == AST_ASCRIBE;
 }
 
 /* NULL if it is not a literal, or does not fit. A number is promoted, if none of it is lost. */
@@ -44,15 +45,17 @@ static const Expr *expression_of(Arena *arena, const Source *source, const Type 
     return literal || declared ? literal : make_string(&b, source->text);
 }
 
-bool param_read(Arena *arena, const char *name, const char *text, const Type *declared, Entry *entry, Error *error) {
+bool param_read(Arena *arena, const char *name, const char *text, const Type *declared, Entry *entry,
+                Error *error) {
     const Source source = {arena_format(arena, "--param %s", name), text_of(text)};
     const Program program = {.source = &source, .body = expression_of(arena, &source, declared)};
     Value value;
     if (!program.body || !interpret(arena, &program, &(Limits){0}, &value, &(Error){0}))
-        return fail_usage(error, "--param %s: '%s' is not a value%s%s", name, text, declared ? " of type " : "",
-                          declared ? type_text(arena, declared) : "");
+        return fail_usage(error, "--param %s: '%s' is not a value%s%s", name, text,
+                          declared ? " of type " : "", declared ? type_text(arena, declared) : "");
     const Type *type = type_decay(program.body->type);
-    *entry = (Entry){.name = name, .value = value_to_column(arena, type, value), .form = form_of_type(arena, type)};
+    *entry = (Entry){
+        .name = name, .value = value_to_column(arena, type, value), .form = form_of_type(arena, type)};
     column_seal(arena, entry->value, 1);
     return true;
 }

@@ -17,7 +17,9 @@ typedef struct {
 /* Gives the key's variable, and leaves the value's in `walk->value`. */
 static const Expr *enter(Walk *walk, const Expr *dict, const char *key_name, const char *value_name) {
     Builder *b = walk->b;
-    Loop loop = {.source = dict, .var = new_var(b, key_name, dict->type->key), .value_var = new_var(b, value_name, dict->type->value)};
+    Loop loop = {.source = dict,
+                 .var = new_var(b, key_name, dict->type->key),
+                 .value_var = new_var(b, value_name, dict->type->value)};
     PUSH(b->arena, walk->loops, loop);
     walk->value = make_var(b, loop.value_var);
     return make_var(b, loop.var);
@@ -32,10 +34,12 @@ static void take_key(Walk *walk, const Form *form, const Expr *key) {
 static void walk_rows(Walk *walk, const Form *form, const Expr *table) {
     Builder *b = walk->b;
     bool is_columnar = form->layout == LAYOUT_COLUMNAR;
-    const Expr *index = enter(walk, is_columnar ? make_field(b, table, 0) : table, "i", "row"), *row = walk->value;
+    const Expr *index = enter(walk, is_columnar ? make_field(b, table, 0) : table, "i", "row"),
+               *row = walk->value;
     int order = form_order(form);
     for (int i = 0; i < order + !form_repeats_rows(form); i++)
-        walk->fields[i] = is_columnar ? make_lookup(b, make_field(b, table, i), index) : make_field(b, row, i);
+        walk->fields[i] =
+            is_columnar ? make_lookup(b, make_field(b, table, i), index) : make_field(b, row, i);
     walk->value = form_repeats_rows(form) ? make_one(b, form->dict_type->value) : walk->fields[order];
     walk->key = !is_columnar && type_equal(row->type, form->dict_type->key) ? row : NULL;
 }
@@ -92,7 +96,8 @@ const Expr *view_of(Builder *b, const Expr *value, const Form *from, const Form 
         walk_levels(&walk, from, value);
     const Expr *view = entry_in(&walk, to);
     for (int i = walk.loops.count - 1; i >= 0; i--)
-        view = make_sum(b, walk.loops.items[i].var, walk.loops.items[i].value_var, walk.loops.items[i].source, view);
+        view = make_sum(b, walk.loops.items[i].var, walk.loops.items[i].value_var, walk.loops.items[i].source,
+                        view);
     return view;
 }
 
@@ -105,7 +110,8 @@ static bool has_even_columns(const Entry *entry) {
 }
 
 bool view_is_expressible(const Entry *entry, const Form *to) {
-    return (to->layout == LAYOUT_DICT || to->layout == LAYOUT_CURRIED) && to->dict_type->additive && has_even_columns(entry);
+    return (to->layout == LAYOUT_DICT || to->layout == LAYOUT_CURRIED) && to->dict_type->additive &&
+           has_even_columns(entry);
 }
 
 static Column *rows_of(Arena *arena, const Entry *entry) {

@@ -20,14 +20,17 @@
 
 static SdqlEntry *compile(Arena *arena, Text source, Error *error) {
     Compiler compiler;
-    const char *folder = getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp", *cc = getenv("CC") ? getenv("CC") : "cc";
+    const char *folder = getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp",
+               *cc = getenv("CC") ? getenv("CC") : "cc";
     char *library = arena_format(arena, "%s/sdql-random-XXXXXX", folder);
     int fd = mkstemp(library);
-    if (fd < 0 || close(fd) != 0 || !compiler_find(arena, arena_format(arena, "%s -Wall -Werror" SANITIZERS, cc), &compiler)) {
+    if (fd < 0 || close(fd) != 0 ||
+        !compiler_find(arena, arena_format(arena, "%s -Wall -Werror" SANITIZERS, cc), &compiler)) {
         fail(error, "no compiler, or no temporary file");
         return NULL;
     }
-    SdqlEntry *entry = compiler_build(arena, &compiler, source, library, error) ? library_load(arena, library, error) : NULL;
+    SdqlEntry *entry =
+        compiler_build(arena, &compiler, source, library, error) ? library_load(arena, library, error) : NULL;
     unlink(library);
     return entry;
 }
@@ -145,7 +148,7 @@ static bool try_seed(Trial *trial, uint64_t seed) {
     Program program;
     int rows = PICK(&dice, sizes);
     bool made = one_in(&dice, 5) ? make_aimed(&arena, &dice, rows, &program, &error)
-                                                   : generate_program(&arena, seed, rows, &program, &error);
+                                 : generate_program(&arena, seed, rows, &program, &error);
     if (!made || !check(trial, &arena, &dice, &program, &error) || trial->shows_code) {
         Buffer text = {0};
         if (made)
