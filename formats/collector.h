@@ -46,5 +46,6 @@ void collector_free(Collector *collector);
 /* Warns of what the types of the cells suggest. False if the column cannot be read without a flag. */
 bool collector_review(const Collector *collector, const Source *source, bool has_commas);
 int64_t collector_count_numbers(const Collector *collector);
+bool collector_has_decimal_commas(const Collector *collector);
 /* The first cell that is neither a number nor missing, or NULL. */
 const Tally *collector_first_text(const Collector *collector);

@@ -184,10 +184,48 @@ static bool add_value(Json *json, Node *node, json_t *value) {
     return true;
 }
 
+/* The length of the string, the word or the one character that starts the text. */
+static int64_t token_length(Text text) {
+    int64_t length = 1;
+    if (text.data[0] == '"') {
+        while (length < text.length && text.data[length] != '"')
+            length += 1 + (text.data[length] == '\\');
+        return smaller(length + 1, text.length);
+    }
+    const Text marks = text_of("\"{}[],: \t");
+    while (length < text.length && !text_has(marks, text.data[0]) && !text_has(marks, text.data[length]))
+        length++;
+    return length;
+}
+
+/* Python writes NaN and Infinity, which JSON lacks; and an integer past 64 bits is a string, as in a table. */
+static void respell(Buffer *out, Text line) {
+    for (Text token; line.length; line = text_from(line, token.length)) {
+        token = (Text){line.data, token_length(line)};
+        int64_t digits = starts_with(token, "-"), value;
+        while (digits < token.length && is_digit(token.data[digits]))
+            digits++;
+        if (text_is(token, "NaN"))
+            buffer_string(out, "null");
+        else if (text_is(token, "Infinity") || text_is(token, "-Infinity"))
+            buffer_string(out, token.data[0] == '-' ? "\"-inf\"" : "\"inf\"");
+        else if (digits == token.length && digits > 1 && !parse_integer(token, &value))
+            buffer_format(out, "\"%.*s\"", (int)token.length, token.data);
+        else
+            buffer_add(out, token.data, (size_t)token.length);
+    }
+}
+
 static json_t *parse_line(Chunk *chunk, int64_t number, Text line) {
+    enum { FLAGS = JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL | JSON_DECODE_ANY };
     json_error_t error;
-    json_t *value = json_loadb(line.data, (size_t)line.length,
-                               JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL | JSON_DECODE_ANY, &error);
+    json_t *value = json_loadb(line.data, (size_t)line.length, FLAGS, &error);
+    if (!value) {
+        Buffer respelt = {0};
+        respell(&respelt, line);
+        value = json_loadb(respelt.data, respelt.length, FLAGS, &error);
+        buffer_free(&respelt);
+    }
     if (json_is_object(value))
         return value;
     if (starts_with(line, "[") || text_is(line, "{"))

@@ -30,6 +30,16 @@ const Tally *collector_first_text(const Collector *collector) {
     return first_among(collector, not_numeric, &(int64_t){0});
 }
 
+/* How the first cell of a class would be read in a file with semicolons. */
+static CellClass with_commas_allowed(const Tally *tally) {
+    const CellStyle style = {.allows_comma = true};
+    return tally->count ? cell_classify(text_of(tally->example), &style, false, &(int64_t){0}) : CELL_TEXT;
+}
+
+bool collector_has_decimal_commas(const Collector *collector) {
+    return collector->tallies[CELL_COMMA_REAL].count || with_commas_allowed(&collector->tallies[CELL_NEARLY_NUMBER]) == CELL_COMMA_REAL;
+}
+
 static bool are_few(int64_t few, int64_t many) {
     return few <= many && few <= larger(3, many / 20);
 }
@@ -44,6 +54,8 @@ static bool review_reals(const Collector *collector, const Source *source, bool 
                            "column %s has '%s' in a file with decimal commas; if the point marks thousands, "
                            "give --decimal ,",
                            collector->name, point->example);
+    if (has_commas && !source->options->decimal && with_commas_allowed(&tallies[CELL_REAL]) == CELL_DOUBTFUL_REAL)
+        doubtful = &tallies[CELL_REAL];
     if (doubtful->count && !tallies[CELL_POINT_REAL].count)
         source_warn(source, doubtful->line,
                     "the point in '%s', in column %s, is read as a decimal point; if it marks thousands, "

@@ -174,7 +174,7 @@ Column *sheet_finish(Sheet *sheet) {
     bool has_commas = false;
     int64_t rows = 0;
     for (int c = 0; c < sheet->columns.count; c++)
-        has_commas |= sheet->columns.items[c].collector.tallies[CELL_COMMA_REAL].count > 0;
+        has_commas |= collector_has_decimal_commas(&sheet->columns.items[c].collector);
     for (int c = 0; c < sheet->columns.count && !source->error->status; c++) {
         SheetColumn *declared = &sheet->columns.items[c];
         Column *column = collector_finish(&declared->collector, source, has_commas);

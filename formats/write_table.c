@@ -163,6 +163,9 @@ static bool write_table(Writer *writer, char delimiter) {
         add_cells(&writer->arena, &table, records, NULL, false);
     else
         plan_table(writer, &table);
+    /* With one column, nothing else would tell a reader that these are not the delimiter. */
+    for (const char *other = "\t,;|"; table.cells.count == 1 && !type_is_scalar(value->type) && *other; other++)
+        table.needs_quotes[(int)*other] = true;
     if (!writer->options->no_header && !type_is_scalar(value->type))
         print_header(&writer->sink.text, &table);
     Entries rows = table.levels.count ? column_entries(value, 0, !writer->options->unsorted)
