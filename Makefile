@@ -6,9 +6,9 @@ BUILD  ?= build
 CFLAGS ?= -O2 -g
 
 # Fused multiply-adds would make a result depend on the machine that computed it.
-ALL_CFLAGS   = -std=c11 -Wall -Wextra -Wshadow -fopenmp -ffp-contract=off $(WERROR) $(SANITIZE) $(CFLAGS)
+ALL_CFLAGS   = -std=c11 -Wall -Wextra -Wshadow -fopenmp -ftree-vectorize -ffp-contract=off $(WERROR) $(SANITIZE) $(CFLAGS)
 ALL_CPPFLAGS = -D_GNU_SOURCE -Ilib -I. $(CPPFLAGS)
-LIBS         = -Wl,--as-needed -lcsv -ljansson -lzstd -lz -lxxhash -ldl -lm $(LDLIBS)
+LIBS         = -Wl,--as-needed -lcsv -ljansson -ldeflate -lzstd -lz -lxxhash -ldl -lm $(LDLIBS)
 
 LIB_SOURCES := $(wildcard lib/*/*.c formats/*.c cmd/common/*.c)
 LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/obj/%.o)

@@ -16,15 +16,24 @@ void *bytes_new(Arena *arena, size_t size, ReadBytes *read, Bytes *below) {
     return bytes;
 }
 
+static int64_t take_ahead(Bytes *bytes, char *into, int64_t size) {
+    size = smaller(size, (int64_t)(bytes->ahead.length - bytes->taken));
+    if (size)
+        memcpy(into, bytes->ahead.data + bytes->taken, (size_t)size);
+    bytes->taken += (size_t)size;
+    return size;
+}
+
 int64_t bytes_read(Bytes *bytes, char *into, int64_t size, Error *error) {
-    int64_t done = smaller(size, (int64_t)(bytes->ahead.length - bytes->taken));
-    if (done)
-        memcpy(into, bytes->ahead.data + bytes->taken, (size_t)done);
-    bytes->taken += (size_t)done;
-    for (int64_t got = 1; done < size && got; done += got)
-        if ((got = bytes->read(bytes, into + done, size - done, error)) < 0)
-            return -1;
-    return done;
+    int64_t done = take_ahead(bytes, into, size);
+    /* No stream is asked for less than a step, so that one which works in blocks can give a whole one. */
+    for (int64_t got; size - done >= PEEK_STEP; done += got)
+        if ((got = bytes->read(bytes, into + done, size - done, error)) <= 0)
+            return got < 0 ? -1 : done;
+    Text last;
+    if (!bytes_peek(bytes, size - done, &last, error))
+        return -1;
+    return done + take_ahead(bytes, into + done, size - done);
 }
 
 bool bytes_peek(Bytes *bytes, int64_t size, Text *ahead, Error *error) {

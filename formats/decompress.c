@@ -3,10 +3,13 @@
 
 #include "base/bulk.h"
 
+#include <libdeflate.h>
 #include <zlib.h>
 #include <zstd.h>
 
 enum { MAGIC_SIZE = 16, MAX_LAYERS = 4, GZIP_ONLY = 16, LARGEST_WINDOW_LOG = 31, LARGEST_STEP = 1 << 30 };
+
+enum { BGZIP_HEADER = 18, BGZIP_EMPTY_BLOCK = 28 };
 
 static int64_t fail_cut(const Bytes *bytes, const char *why, Error *error) {
     fail(error, "%s: the file is truncated: %s", bytes->label, why);
@@ -17,11 +20,20 @@ typedef struct {
     Bytes bytes;
     z_stream stream;
     bool in_member;
-    bool is_bgzip; /* the latest member is; then the last must be empty */
+    bool needs_end_block; /* the latest member is bgzip's, and not empty */
+    struct libdeflate_decompressor *whole_blocks;
 } Gzip;
 
 static bool is_gzip(Text start) {
     return starts_with(start, "\x1f\x8b");
+}
+
+/* 0 unless a bgzip block starts here. */
+static int64_t bgzip_block_size(Text start) {
+    const uint8_t *header = (const uint8_t *)start.data;
+    bool is_bgzip =
+        start.length >= BGZIP_HEADER && is_gzip(start) && header[3] & 4 && !memcmp(header + 12, "BC", 2);
+    return is_bgzip ? header[16] + 256 * header[17] + 1 : 0;
 }
 
 /* 1 if another member starts, 0 at a proper end, -1 after an error. Tapes and tar pad a file with zeros. */
@@ -29,23 +41,45 @@ static int start_member(Gzip *gzip, Error *error) {
     Bytes *below = gzip->bytes.below;
     Text next;
     for (;; below->taken++) {
-        if (!bytes_peek(below, MAGIC_SIZE, &next, error))
+        if (!bytes_peek(below, BGZIP_HEADER, &next, error))
             return -1;
         if (!next.length || next.data[0])
             break;
     }
-    if (!next.length && gzip->is_bgzip && gzip->stream.total_out)
+    if (!next.length && gzip->needs_end_block)
         return (int)fail_cut(below, "bgzip's end block is missing", error);
     if (!next.length)
         return 0;
-    gzip->is_bgzip = next.length >= MAGIC_SIZE && next.data[3] & 4 && !memcmp(next.data + 12, "BC", 2);
+    gzip->needs_end_block = bgzip_block_size(next) > BGZIP_EMPTY_BLOCK;
     gzip->in_member = true;
     inflateReset(&gzip->stream);
     return 1;
 }
 
+/* libdeflate is several times faster than zlib, but takes only whole members, as bgzip's are known to be.
+ * Gives 0 for a block that is empty, damaged or too large for `size`: zlib then deals with it. */
+static int64_t read_bgzip_block(Gzip *gzip, char *into, int64_t size, Error *error) {
+    Bytes *below = gzip->bytes.below;
+    Text next;
+    size_t used, made;
+    if (!bytes_peek(below, BGZIP_HEADER, &next, error) ||
+        !bytes_peek(below, bgzip_block_size(next), &next, error))
+        return -1;
+    if (!bgzip_block_size(next) ||
+        libdeflate_gzip_decompress_ex(gzip->whole_blocks, next.data, (size_t)next.length, into, (size_t)size,
+                                      &used, &made) != LIBDEFLATE_SUCCESS ||
+        !made)
+        return 0;
+    below->taken += used;
+    gzip->needs_end_block = true;
+    return (int64_t)made;
+}
+
 static int64_t read_gzip(Bytes *bytes, char *into, int64_t size, Error *error) {
     Gzip *gzip = (Gzip *)bytes;
+    int64_t made = gzip->in_member ? 0 : read_bgzip_block(gzip, into, size, error);
+    if (made)
+        return made;
     z_stream *stream = &gzip->stream;
     stream->next_out = (Bytef *)into;
     stream->avail_out = (uInt)smaller(size, LARGEST_STEP);
@@ -70,15 +104,18 @@ static int64_t read_gzip(Bytes *bytes, char *into, int64_t size, Error *error) {
     return (char *)stream->next_out - into;
 }
 
-static void close_gzip(void *stream) {
-    inflateEnd(stream);
+static void close_gzip(void *resource) {
+    Gzip *gzip = resource;
+    inflateEnd(&gzip->stream);
+    libdeflate_free_decompressor(gzip->whole_blocks);
 }
 
 static Bytes *open_gzip(Arena *arena, Bytes *below) {
     Gzip *gzip = bytes_new(arena, sizeof *gzip, read_gzip, below);
-    if (inflateInit2(&gzip->stream, GZIP_ONLY + MAX_WBITS) != Z_OK)
+    if (inflateInit2(&gzip->stream, GZIP_ONLY + MAX_WBITS) != Z_OK ||
+        !(gzip->whole_blocks = libdeflate_alloc_decompressor()))
         out_of_memory();
-    arena_defer(arena, close_gzip, &gzip->stream);
+    arena_defer(arena, close_gzip, gzip);
     return &gzip->bytes;
 }
 

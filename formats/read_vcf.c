@@ -6,9 +6,10 @@
 #include "formats/number.h"
 #include "store/gather.h"
 #include "store/group.h"
+#include "store/simd.h"
 
 enum { CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT, FIXED_COUNT };
-enum { NO_CALL = -1, MAX_PLOIDY = INT8_MAX };
+enum { NO_CALL = -1, MAX_PLOIDY = INT8_MAX, USUAL_RUN = 64 };
 
 typedef struct {
     const char *name;
@@ -121,7 +122,7 @@ static Text info_value(const InfoField *field, Text info, int64_t allele) {
 typedef struct {
     Chunk *chunk;
     int64_t number;
-    int64_t alleles; /* in ALT; 0 for . */
+    int64_t alleles; /* in ALT; 0 for ., which stands for one that is never called */
     int64_t samples;
     int8_t *counts;
 } Site;
@@ -140,10 +141,10 @@ static bool count_genotype(const Site *site, int64_t sample, Text genotype) {
         at += at == first && *at == '.';
         if (at == first || (at < end && ((*at != '/' && *at != '|') || ++at == end)) || called > MAX_PLOIDY)
             return chunk_fail(site->chunk, site->number, "'%s' is not a genotype", excerpt(genotype).text);
-        if (allele > site->alleles)
+        if (allele > larger(site->alleles, 1))
             return chunk_fail(site->chunk, site->number, "the genotype %s has an allele past the %lld in ALT",
-                              excerpt(genotype).text, (long long)site->alleles);
-        if (allele)
+                              excerpt(genotype).text, (long long)larger(site->alleles, 1));
+        if (allele && site->alleles)
             site->counts[(allele - 1) * site->samples + sample]++;
     }
     for (int64_t allele = 0; !called && allele < larger(site->alleles, 1); allele++)
@@ -151,21 +152,32 @@ static bool count_genotype(const Site *site, int64_t sample, Text genotype) {
     return true;
 }
 
-/* Takes genotypes while they are the usual kind: two alleles, each 0 or 1, and nothing else. */
-static int64_t count_usual_genotypes(const Site *site, int64_t sample, Text *rest) {
-    const char *at = rest->data;
-    int8_t *counts = site->counts;
-    int64_t end = site->alleles ? smaller(site->samples, sample + rest->length / 4) : sample;
-    for (; sample < end; sample++, at += 4) {
+/* Counts so many genotypes of the usual kind: two alleles, each 0 or 1, and nothing else. If one is not, the
+ * counts are left at 0. */
+static inline bool count_usual(const char *text, int8_t *restrict counts, int count) {
+    uint32_t unusual = 0;
+    for (int i = 0; i < count; i++) {
         uint32_t word;
-        memcpy(&word, at, sizeof word);
-        uint32_t rest_of_word = word & ~0x00010001U;
-        if (rest_of_word != 0x09307c30 && rest_of_word != 0x09302f30) /* "0|0\t" and "0/0\t" */
-            break;
-        counts[sample] = (int8_t)((word & 1) + (word >> 16 & 1));
+        memcpy(&word, text + 4 * i, sizeof word);
+        uint32_t pattern = word & ~0x00010001U;
+        unusual |= (pattern != 0x09307c30) & (pattern != 0x09302f30); /* "0|0\t" and "0/0\t" */
+        counts[i] = (int8_t)((word & 1) + (word >> 16 & 1));
     }
-    *rest = text_from(*rest, at - rest->data);
-    return sample;
+    if (unusual)
+        memset(counts, 0, (size_t)count);
+    return !unusual;
+}
+
+/* Takes genotypes while they are the usual kind, and gives the first sample whose is not. */
+VECTORISED static int64_t count_usual_genotypes(const Site *site, int64_t first, Text *rest) {
+    int64_t most = site->alleles ? smaller(site->samples - first, rest->length / 4) : 0, done = 0;
+    int8_t *counts = site->counts + first;
+    while (done < most && count_usual(rest->data + 4 * done, counts + done, 1))
+        for (done++; done % USUAL_RUN == 1 && done + USUAL_RUN <= most &&
+                     count_usual(rest->data + 4 * done, counts + done, USUAL_RUN);)
+            done += USUAL_RUN;
+    *rest = text_from(*rest, 4 * done);
+    return first + done;
 }
 
 /* The position of GT among the keys of FORMAT, or -1. */

@@ -118,7 +118,6 @@ static int64_t unify_line_ends(char *text, int64_t length, LineEnds ends) {
 /* As signed bytes, NUL and all that is not ASCII are below 1. */
 VECTORISED static bool is_plain_ascii(Text text) {
     int8_t least = 1;
-    SIMD(reduction(min : least))
     for (int64_t i = 0; i < text.length; i++)
         least = (int8_t)((int8_t)text.data[i] < least ? (int8_t)text.data[i] : least);
     return least > 0;

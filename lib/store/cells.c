@@ -13,9 +13,8 @@ int cells_width_for(int64_t min, int64_t max) {
     return reach <= INT8_MAX ? 1 : reach <= INT16_MAX ? 2 : reach <= INT32_MAX ? 4 : 8;
 }
 
-VECTORISED static void widen(const char *data, int width, int64_t count, int64_t *values) {
+VECTORISED static void widen(const char *data, int width, int64_t count, int64_t *restrict values) {
 #define WIDEN(T)                                                                                             \
-    SIMD()                                                                                                   \
     for (int64_t i = 0; i < count; i++)                                                                      \
         values[i] = (int64_t)((const T *)data)[i];
     SWITCH_WIDTH(width, WIDEN)
@@ -31,9 +30,8 @@ void cells_read(const Cells *cells, int64_t from, int64_t count, int64_t *values
             values[i] = cells_int(cells, from + i);
 }
 
-VECTORISED static void narrow(char *data, int width, const int64_t *values, int64_t count) {
+VECTORISED static void narrow(char *restrict data, int width, const int64_t *values, int64_t count) {
 #define NARROW(T)                                                                                            \
-    SIMD()                                                                                                   \
     for (int64_t i = 0; i < count; i++)                                                                      \
         ((T *)data)[i] = (T)values[i];
     SWITCH_WIDTH(width, NARROW)

@@ -9,10 +9,15 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { ROW_BITS = 40, PREFETCH_DISTANCE = 16, SKETCH_BITS = 12, SKETCH_SIZE = 1 << SKETCH_BITS };
+enum {
+    LEAST_WINDOW = CELL_BATCH,
+    ROW_BITS = 40,
+    PREFETCH_DISTANCE = 16,
+    SKETCH_BITS = 12,
+    SKETCH_SIZE = 1 << SKETCH_BITS
+};
 
-VECTORISED static void mix(uint64_t *hashes, const int64_t *words, int64_t count) {
-    SIMD()
+VECTORISED static void mix(uint64_t *restrict hashes, const int64_t *words, int64_t count) {
     for (int64_t i = 0; i < count; i++) {
         uint64_t hash = (hashes[i] ^ (uint64_t)words[i]) * 0x9e3779b97f4a7c15U + 1;
         hash = (hash ^ hash >> 32) * 0xd6e8feb86659fd93U;
@@ -67,8 +72,8 @@ static void hash_rows(const Column *column, int64_t from, int64_t count, bool wh
     }
 }
 
-static int64_t hash_batch(const Column *column, int64_t from, bool whole, uint64_t *hashes) {
-    int64_t count = smaller(CELL_BATCH, column->count - from);
+static int64_t hash_batch(const Column *column, int64_t from, int64_t end, bool whole, uint64_t *hashes) {
+    int64_t count = smaller(CELL_BATCH, end - from);
     memset(hashes, 0, (size_t)count * sizeof *hashes);
     hash_rows(column, from, count, whole, hashes);
     return count;
@@ -80,7 +85,12 @@ typedef struct {
     int64_t patience; /* how many more unequal values may share a hash that is not whole */
     uint64_t *slots;  /* 0, or the low bits of a hash above a row + 1 */
     uint64_t capacity;
+    bool stops_at_duplicate;
 } RowTable;
+
+static bool has_lost_patience(const RowTable *table) {
+    return table->patience < 0 && !table->whole;
+}
 
 static uint64_t home_slot(const RowTable *table, uint64_t hash) {
     return (uint64_t)((unsigned __int128)hash * table->capacity >> 64);
@@ -118,18 +128,17 @@ static void add_to_group(Groups *groups, int64_t row_count, int64_t row, int64_t
     groups->count += first == row;
 }
 
-/* False if the table ran out of patience. */
-static bool fill(RowTable *table, bool stop_at_duplicate, Groups *groups) {
+/* Groups the rows from `start` to `end`. False if the table ran out of patience, or was to stop at the
+ * duplicate that it found. */
+static bool fill(RowTable *table, int64_t start, int64_t end, Groups *groups) {
     uint64_t hashes[CELL_BATCH];
-    for (int64_t from = 0; from < table->column->count; from += CELL_BATCH) {
-        int64_t count = hash_batch(table->column, from, table->whole, hashes);
+    for (int64_t from = start; from < end; from += CELL_BATCH) {
+        int64_t count = hash_batch(table->column, from, end, table->whole, hashes);
         for (int64_t i = 0; i < count; i++) {
             if (i + PREFETCH_DISTANCE < count)
                 __builtin_prefetch(&table->slots[home_slot(table, hashes[i + PREFETCH_DISTANCE])]);
             int64_t first = find_or_add(table, hashes[i], from + i);
-            if (first != from + i && stop_at_duplicate)
-                return true;
-            if (table->patience < 0 && !table->whole)
+            if ((first != from + i && table->stops_at_duplicate) || has_lost_patience(table))
                 return false;
             add_to_group(groups, table->column->count, from + i, first);
         }
@@ -137,19 +146,48 @@ static bool fill(RowTable *table, bool stop_at_duplicate, Groups *groups) {
     return true;
 }
 
+/* One of a record's first fields that never decreases and is not constant, or NULL. */
+static const Column *sorted_field(const Column *column) {
+    for (int i = 0; i < smaller(column->type->field_count, 2); i++) {
+        Column *field = column->fields[i];
+        if (column_has_cells(field) && column_compare(field, 0, column->count - 1) < 0 &&
+            scan_order(field, NULL, NULL))
+            return field;
+    }
+    return NULL;
+}
+
+/* Equal rows lie within one run of a sorted field. So a few runs at a time can be grouped by themselves, in a
+ * table that stays in the cache. */
+static bool fill_by_runs(RowTable *table, const Column *sorted, Groups *groups) {
+    int64_t count = table->column->count;
+    bool ok = true;
+    for (int64_t start = 0, end; ok && start < count; start = end) {
+        end = sorted ? smaller(start + LEAST_WINDOW, count) : count;
+        while (end < count && !column_compare(sorted, end - 1, end))
+            end++;
+        int64_t rows = end - start;
+        table->capacity = (uint64_t)(rows < 4 * LEAST_WINDOW ? 8 * rows : rows + rows / 2);
+        table->slots = bulk_zeroed(table->capacity, sizeof *table->slots);
+        ok = fill(table, start, end, groups);
+        free(table->slots);
+    }
+    return ok;
+}
+
 /* Cells alone nearly always tell records apart, so long strings and dictionaries are hashed only if not. */
-static Groups group(const Column *column, bool stop_at_duplicate) {
+static Groups group(const Column *column, bool stops_at_duplicate) {
     if (column->count >> ROW_BITS)
         out_of_memory();
-    RowTable table = {.column = column, .whole = column->type->kind != TYPE_RECORD};
-    table.patience = column->count / 16;
-    table.capacity = (uint64_t)(column->count + column->count / 2 + 1);
-    for (;; table.whole = true) {
+    if (scan_order((Column *)column, NULL, NULL) == ORDER_STRICT) /* it is open, so nothing is written */
+        return (Groups){.count = column->count};
+    RowTable table = {.column = column,
+                      .whole = column->type->kind != TYPE_RECORD,
+                      .patience = column->count / 16,
+                      .stops_at_duplicate = stops_at_duplicate};
+    for (const Column *sorted = sorted_field(column);; table.whole = true) {
         Groups groups = {0};
-        table.slots = bulk_zeroed(table.capacity, sizeof *table.slots);
-        bool done = fill(&table, stop_at_duplicate, &groups);
-        free(table.slots);
-        if (done)
+        if (fill_by_runs(&table, sorted, &groups) || !has_lost_patience(&table))
             return groups;
         groups_free(&groups);
     }
@@ -180,7 +218,7 @@ int64_t column_estimate_distinct(const Column *column) {
     uint8_t sketch[SKETCH_SIZE] = {0};
     uint64_t hashes[CELL_BATCH];
     for (int64_t from = 0; from < column->count; from += CELL_BATCH)
-        for (int64_t count = hash_batch(column, from, true, hashes), i = 0; i < count; i++) {
+        for (int64_t count = hash_batch(column, from, column->count, true, hashes), i = 0; i < count; i++) {
             uint8_t zeros = (uint8_t)(__builtin_clzll(hashes[i] | SKETCH_SIZE) + 1);
             if (zeros > sketch[hashes[i] % SKETCH_SIZE])
                 sketch[hashes[i] % SKETCH_SIZE] = zeros;

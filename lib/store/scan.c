@@ -31,7 +31,6 @@ VECTORISED static void bound_integers(const char *data, int width, int64_t count
     {                                                                                                        \
         const T *cells = (const T *)data;                                                                    \
         T low = cells[0], high = cells[0], falls = 0;                                                        \
-        SIMD(reduction(min : low) reduction(max : high) reduction(| : falls))                                \
         for (int64_t i = 1; i < count; i++) {                                                                \
             low = cells[i] < low ? cells[i] : low;                                                           \
             high = cells[i] > high ? cells[i] : high;                                                        \
@@ -53,16 +52,16 @@ static double real_of_rank(int64_t rank) {
 
 /* Works on ranks, since integer minima vectorise and those of doubles do not. */
 VECTORISED static void bound_reals(const int64_t *bits, int64_t count, Stats *found) {
-    int64_t first = real_rank(bits[0]);
-    int64_t low = first, high = first == INT64_MAX ? INT64_MIN : first, nans = first == INT64_MAX, falls = 0;
-    SIMD(reduction(min : low) reduction(max : high) reduction(| : nans, falls))
-    for (int64_t i = 1; i < count; i++) {
+    int64_t low = INT64_MAX, high = INT64_MIN, nans = 0, falls = 0;
+    for (int64_t i = 0; i < count; i++) {
         int64_t rank = real_rank(bits[i]), is_nan = rank == INT64_MAX, number = rank ^ -is_nan;
         low = rank < low ? rank : low;
         high = number > high ? number : high;
         nans |= is_nan;
-        falls |= rank < real_rank(bits[i - 1]);
     }
+    for (int64_t from = 1; from < count && !falls; from += CELL_BATCH)
+        for (int64_t i = from, end = smaller(from + CELL_BATCH, count); i < end; i++)
+            falls |= real_rank(bits[i]) < real_rank(bits[i - 1]);
     if (low <= high) {
         found->real_min = real_of_rank(low);
         found->real_max = real_of_rank(high);
@@ -99,7 +98,6 @@ void scan_cells(const Cells *cells, bool real, int64_t from, int64_t to, Stats *
 
 VECTORISED static int64_t longest_step(const int64_t *offsets, int64_t count) {
     int64_t longest = 0, falls = 0;
-    SIMD(reduction(max : longest) reduction(| : falls))
     for (int64_t i = 0; i < count; i++) {
         int64_t step = (int64_t)((uint64_t)offsets[i + 1] - (uint64_t)offsets[i]);
         longest = step > longest ? step : longest;
@@ -113,7 +111,6 @@ int64_t scan_offsets(const int64_t *offsets, int64_t count, int64_t end) {
 }
 
 VECTORISED static void rank_reals(int64_t *bits, int64_t count) {
-    SIMD()
     for (int64_t i = 0; i < count; i++)
         bits[i] = real_rank(bits[i]);
 }
@@ -133,10 +130,9 @@ typedef struct {
 } Pairs;
 
 VECTORISED static bool break_ties_packed(const void *data, int width, Pairs *pairs) {
-    uint8_t falls = 0, left = 0, *tied = pairs->tied;
+    uint8_t falls = 0, left = 0, *restrict tied = pairs->tied;
     int64_t count = pairs->count;
 #define BREAK_TIES(T)                                                                                        \
-    SIMD(reduction(| : falls, left))                                                                         \
     for (int64_t i = 0; i < count; i++) {                                                                    \
         T before = ((const T *)data)[i], after = ((const T *)data)[i + 1];                                   \
         falls |= tied[i] & (after < before);                                                                 \

@@ -17,8 +17,9 @@ int64_t scan_offsets(const int64_t *offsets, int64_t count, int64_t end);
 
 /* An integer that is ordered, and equal, as the double with these bits is. */
 static inline int64_t real_rank(int64_t bits) {
-    int64_t magnitude = bits & INT64_MAX;
-    return magnitude > 0x7ff0000000000000 ? INT64_MAX : bits < 0 ? -magnitude : magnitude;
+    int64_t magnitude = bits & INT64_MAX, sign = -(bits < 0), nan = -(magnitude > 0x7ff0000000000000);
+    return (((magnitude ^ sign) - sign) & ~nan) |
+           (INT64_MAX & nan); /* without a branch, so that it vectorises */
 }
 
 /* Such integers for a column that has cells. */

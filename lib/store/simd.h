@@ -3,7 +3,8 @@
 
 #include <stdint.h>
 
-/* Compiles a function for the wider vector units too; the loader picks what the CPU has. */
+/* Compiles a function for the wider vector units too; the loader picks what the CPU has. Its loops are left
+ * to the compiler: with `omp simd`, GCC keeps a reduction's lanes in memory, which is five times slower. */
 #if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
 #define VECTORISED __attribute__((target_clones("arch=x86-64-v4", "avx2", "default")))
 #else
@@ -18,6 +19,3 @@
     case 4: CASE(int32_t) break;                                                                             \
     default: CASE(int64_t) break;                                                                            \
     }
-
-#define SIMD(...) _Pragma(SIMD_TEXT(omp simd __VA_ARGS__))
-#define SIMD_TEXT(...) #__VA_ARGS__
