@@ -10,7 +10,7 @@
  */
 #include "opt/rules.h"
 
-#include "opt/nest.h"
+#include "opt/estimate.h"
 #include "opt/pairs.h"
 
 typedef struct {
@@ -110,9 +110,19 @@ static const Expr *hoist_lets(Rewriter *rw, const Expr *e) {
     return hoist(rw, e, true);
 }
 
+/* A loop over the one row that a key finds repeats nothing. */
+static bool repeats(const Rewriter *rw, const Expr *loop) {
+    if (rw->level < 2 || loop->args[0]->kind != EXPR_LOOKUP || loop->kind == EXPR_REC)
+        return true;
+    Estimator est = estimate_here(rw, loop->args[0]);
+    const Facts *facts = facts_in(&est, loop->args[0]);
+    return facts->most > 1;
+}
+
 static const Expr *hoist_anything(Rewriter *rw, const Expr *e) {
     const Expr *result = hoist(rw, e, false);
-    return result || e->kind != EXPR_SUM ? result : hoist_condition(rw->b, e);
+    result = result || e->kind != EXPR_SUM ? result : hoist_condition(rw->b, e);
+    return result && repeats(rw, e) ? result : NULL;
 }
 
 static const char purpose[] = "move what does not change out of a loop";

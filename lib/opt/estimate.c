@@ -182,6 +182,10 @@ double chance_of_one(const Estimator *est, const Expr *condition) {
         return 1;
     if (required_lookup(est, condition))
         return chance_of_finding(est, required_lookup(est, condition));
+    if (condition->kind == EXPR_SUM) {
+        Nest nest = nest_of(est->b, condition);
+        return 1 - exp(-estimate_flow(est, &nest.steps).rows);
+    }
     if (condition->kind != EXPR_OP || tested)
         return CHANCE_UNKNOWN;
     if (read_bound(est, condition, &bound))
@@ -205,8 +209,9 @@ double estimate_cost(const Estimator *est, const Expr *e) {
         return e->type->kind == TYPE_STRING && e->kind != EXPR_CONST && !facts_in(est, e)->table
                    ? COST_OF_TEXT
                    : 0;
-    double cost = e->var && e->kind != EXPR_LET                ? COST_OF_LOOP
-                  : e->kind == EXPR_LOOKUP || is_op(e, OP_HAS) ? COST_OF_LOOKUP
+    if (e->var && e->kind != EXPR_LET)
+        return COST_OF_LOOP;
+    double cost = e->kind == EXPR_LOOKUP || is_op(e, OP_HAS) ? COST_OF_LOOKUP
                   : e->type->kind == TYPE_COV                  ? cov_size(e->type->features)
                   : is_op(e, OP_AND) || is_op(e, OP_OR)        ? 0
                                                                : 1;

@@ -23,7 +23,8 @@ typedef struct {
     StepSet loops;
     bool is_tied;  /* it is not a plain product */
     double fan;    /* rows out for each row in */
-    double beyond; /* the share of them that the loops hanging on it will keep */
+    StepSet hanging; /* the loops that are joined only through it, to one entry at most */
+    double beyond; /* the share of the rows that those keep */
     double probe, build;
 } Move;
 
@@ -48,33 +49,46 @@ static bool is_joined_by_key(const Join *join, int loop, StepSet placed) {
 }
 
 /* A table holds only the entries that find partners in the tables hanging on it. */
-static double share_beyond(const Join *join, StepSet branch, StepSet placed) {
-    double share = 1;
-    for (StepSet before = 0; before != branch;) {
+static void look_beyond(const Join *join, Move *move, StepSet placed) {
+    for (StepSet branch = move->loops, before = 0; before != branch;) {
         before = branch;
-        EACH_STEP (i, join->loops & ~placed & ~before) {
-            if (!is_joined(join, i, branch) || join->steps[i].loops)
+        EACH_STEP(i, join->loops & ~placed & ~before) {
+            if (!is_joined(join, i, branch) || join->steps[i].loops || is_joined(join, i, placed))
                 continue;
             double fan = fan_out(join, i, branch);
-            if (fan < 1.5 && !is_joined(join, i, placed)) {
-                share *= fmin(fan, 1);
+            if (fan < 1.5) {
+                move->beyond *= fmin(fan, 1);
+                move->hanging |= ONLY(i);
                 branch |= ONLY(i);
             }
         }
     }
-    return share;
 }
 
 static double share_of_build(const Join *join, int loop) {
     return depth_of(join->rw, join->steps[loop].step.e) < join->rw->depth ? 1 / REPEATS : 1;
 }
 
+/* A loop that only counts leaves a table of counts; another, rows to go back to, one or many for each key. */
+static double cost_of_entry(const Join *join, int loop) {
+    const Step *step = &join->steps[loop].step;
+    bool is_read = uses(join->head, step->var), has_unique_key = false;
+    EACH_STEP(i, join->conditions | join->lets)
+        is_read |= join->steps[i].loops & ONLY(loop) && !is_single(join->steps[i].loops);
+    for (int i = 0; i < join->members.count; i++)
+        has_unique_key |= join->members.items[i].loop == loop && facts_in(&join->est, join->members.items[i].e)->unique;
+    if (!is_read && !(type_is_array(step->e->type) && uses(join->head, step->value_var)))
+        return COST_OF_LOOKUP;
+    return has_unique_key ? COST_OF_UPDATE : 4 * COST_OF_UPDATE;
+}
+
 static Move move_to(const Join *join, int loop, StepSet placed) {
     const JoinStep *step = &join->steps[loop];
-    Move move = {ONLY(loop),     true, fan_out(join, loop, placed), share_beyond(join, ONLY(loop), placed),
-                 COST_OF_LOOKUP, 0};
-    double table = step->size * (1 + COST_OF_UPDATE * step->kept * move.beyond) * share_of_build(join, loop);
-    int sides = bounded_sides(join, loop, placed);
+    Move move = {.loops = ONLY(loop), .is_tied = true, .fan = fan_out(join, loop, placed), .beyond = 1, .probe = COST_OF_LOOKUP};
+    look_beyond(join, &move, placed);
+    double entry = (move.hanging ? COST_OF_LOOKUP : 0) + cost_of_entry(join, loop) * move.beyond;
+    double table = step->size * (1 + step->kept * entry) * share_of_build(join, loop);
+int sides = bounded_sides(join, loop, placed);
     if (is_joined_by_key(join, loop, placed))
         return move;
     if (step->loops) {
@@ -89,13 +103,9 @@ static Move move_to(const Join *join, int loop, StepSet placed) {
         EACH_STEP (inner, join->loops & ~placed)
             if (join->steps[inner].loops == ONLY(loop) && is_atom(join->steps[inner].step.e) &&
                 is_ready(join, inner, placed | ONLY(loop)) && is_joined(join, inner, placed))
-                return (Move){ONLY(loop) | ONLY(inner),
-                              true,
-                              move.fan * fan_out(join, inner, placed | ONLY(loop)),
-                              1,
-                              COST_OF_LOOKUP,
-                              table * join->steps[inner].size};
-    }
+                return (Move){.loops = ONLY(loop) | ONLY(inner), .is_tied = true, .fan = move.fan * fan_out(join, inner, placed | ONLY(loop)), .beyond = 1,
+                              .probe = COST_OF_LOOKUP, .build = table * join->steps[inner].size};
+}
     return move;
 }
 
@@ -136,15 +146,15 @@ static Order order_from(const Join *join, int first) {
     const JoinStep *scan = &join->steps[first];
     double rows = scan->size * scan->kept;
     Order order = {{{.loops = ONLY(first)}}, 1, is_correlated(join, first) ? rows : scan->size};
-    double ahead = 1; /* what the tables so far have already taken off the rows that are counted here */
+    StepSet counted = 0; /* loops whose filters the tables before them have applied */
     for (StepSet placed = ONLY(first); placed != join->loops;) {
         Move move = best_move(join, placed);
         order.moves[order.count++] = move;
-        order.cost += rows * ahead * move.probe + move.build;
-        rows *= move.fan;
-        ahead = move.beyond;
-        order.cost += rows * ahead;
-        placed |= move.loops;
+        order.cost += rows * move.probe + move.build;
+        rows *= move.loops & counted ? fmax(move.fan, 1) : move.fan * move.beyond;
+        order.cost += rows;
+        counted |= move.hanging;
+placed |= move.loops;
     }
     order.cost += leads_key(join, first) ? 0 : rows;
     return order;

@@ -13,6 +13,8 @@
 
 /* A key with no more fields than this is taken apart; a wider one is a row, best held by its number. */
 enum { NARROW_KEY = 3 };
+/* An inner dictionary with no more entries is scanned. A test that so many pass is not worth making early. */
+static const double FEW_ENTRIES = 4, IDLE_CHANCE = 0.9;
 
 typedef struct {
     Rewriter *rw;
@@ -43,8 +45,8 @@ static bool take_equality(Memo *m, const Expr *e) {
     return false;
 }
 
-/* Shares out the steps, giving the table up to `levels` loops. */
-static Memo divide(Rewriter *rw, const Expr *e, int levels) {
+/* Shares out the steps, giving the table up to `levels` loops. `est` may be NULL. */
+static Memo divide(Rewriter *rw, const Expr *e, int levels, const Estimator *est) {
     Arena *arena = rw->b->arena;
     Memo m = {.rw = rw, .nest = nest_of(rw->b, e), .depth = depth_of(rw, e->args[0])};
     m.bound = binders_of(arena, &m.nest.steps);
@@ -56,6 +58,8 @@ static Memo divide(Rewriter *rw, const Expr *e, int levels) {
         if (step->kind == STEP_LOOP && i > 0)
             builds =
                 builds && is_atom(step->e) && uses_any(step->e, &m.bound) && count_loops(&m.build) < levels;
+        if (builds && est && is_op(step->e, OP_HAS))
+            builds = chance_of_one(est, step->e) < IDLE_CHANCE;
         if (builds)
             PUSH(arena, m.build, *step);
         else
@@ -67,28 +71,26 @@ static Memo divide(Rewriter *rw, const Expr *e, int levels) {
 }
 
 /* If one equality already picks a single row, a table by that alone is smaller and quicker to probe. */
-static void keep_unique_equality(Memo *m) {
+static void keep_unique_equality(Memo *m, const Estimator *est) {
     Builder *b = m->rw->b;
-    Estimator est = estimate_here(
-        m->rw, make_nest(b, &m->build, make_singleton(b, make_tuple(b, &m->inner), make_bool(b, true))));
-    for (int i = 0; i < m->inner.count; i++) {
-        if (!facts_in(&est, m->inner.items[i])->unique)
-            continue;
-        Steps probe = {0};
-        for (int n = 0; n < m->inner.count; n++) {
-            Map lets = binders_of(b->arena, &m->probe);
-            if (uses_any(m->inner.items[n], &lets))
-                return;
-            if (n != i)
-                add_condition(b, &probe, make_binary(b, OP_EQ, m->inner.items[n], m->outer.items[n]));
-        }
-        for (int n = 0; n < m->probe.count; n++)
-            PUSH(b->arena, probe, m->probe.items[n]);
-        m->probe = probe;
-        m->inner = (Exprs){&m->inner.items[i], 1};
-        m->outer = (Exprs){&m->outer.items[i], 1};
-        return;
+    Map lets = binders_of(b->arena, &m->probe);
+    int unique = -1;
+    for (int i = m->inner.count - 1; i >= 0; i--) {
+        if (uses_any(m->inner.items[i], &lets))
+            return;
+        unique = facts_in(est, m->inner.items[i])->unique ? i : unique;
     }
+    if (unique < 0)
+        return;
+    Steps probe = {0};
+    for (int i = 0; i < m->inner.count; i++)
+        if (i != unique)
+            add_condition(b, &probe, make_binary(b, OP_EQ, m->inner.items[i], m->outer.items[i]));
+    for (int i = 0; i < m->probe.count; i++)
+        PUSH(b->arena, probe, m->probe.items[i]);
+    m->probe = probe;
+    m->inner = (Exprs){&m->inner.items[unique], 1};
+    m->outer = (Exprs){&m->outer.items[unique], 1};
 }
 
 static const Expr *make_table(const Memo *m, const Expr *value) {
@@ -193,19 +195,24 @@ static const Expr *make_index(Memo *m) {
 static const Expr *memoise_levels(Rewriter *rw, const Expr *e, int least_levels) {
     if (e->kind != EXPR_SUM || depth_of(rw, e->args[0]) == rw->depth)
         return NULL;
-    Memo m = divide(rw, e, 1);
-    for (int levels = 2;
-         m.inner.count == 0 && count_loops(&m.build) == levels - 1 && count_loops(&m.probe) > 0; levels++)
-        m = divide(rw, e, levels);
-    if (m.inner.count == 0 || count_loops(&m.build) < least_levels)
+    int levels = 1;
+    Memo m = divide(rw, e, levels, NULL);
+    while (m.inner.count == 0 && count_loops(&m.build) == levels && count_loops(&m.probe) > 0)
+        m = divide(rw, e, ++levels, NULL);
+    if (m.inner.count == 0 || levels < least_levels)
         return NULL;
     if (e->args[0]->has_loop) {
         const Var *source = new_var(rw->b, "d", e->args[0]->type);
         return make_let(rw->b, source, e->args[0], with_arg(rw->b, e, 0, make_var(rw->b, source)));
     }
-    if (rw->level > 1 && m.inner.count > 1)
-        keep_unique_equality(&m);
-    const Expr *result = tabulate(&m);
+    if (rw->level > 1) {
+        Estimator est = estimate_here(rw, e);
+        if (m.depth > 0 && levels == 1 && estimate_size(&est, e->args[0]) <= FEW_ENTRIES)
+            return NULL;
+        m = divide(rw, e, levels, &est);
+        keep_unique_equality(&m, &est);
+    }
+const Expr *result = tabulate(&m);
     return result ? result : make_index(&m);
 }
 

@@ -103,17 +103,32 @@ typedef struct {
     double gain;
 } Filter;
 
+/* Tries a condition that holds at every use. It is about `row` if that is not NULL, which stands for `var`. */
+static void try_other_table(const Candidate *c, const Step *step, const Expr *row, const Var *var, Filter *best) {
+    Builder *b = c->rw->b;
+    const Expr *lookup = step->kind == STEP_IF ? required_lookup(&c->est, step->e) : NULL;
+    if (!lookup || !is_atom(lookup->args[0]) || is_open(c, lookup->args[0], &(Map){0}))
+        return;
+    const Expr *asked = row ? replace_same(b, lookup->args[1], row, make_var(b, var)) : lookup->args[1];
+    const Expr *own = own_part(c->table.head->args[0], c->demand.key, asked);
+    double gain = c->rows * ((1 - chance_of_one(&c->est, step->e)) * c->entry - COST_OF_LOOKUP / 2.0);
+    if (own && gain > best->gain)
+        *best = (Filter){lookup->args[0], own, gain};
+}
+
+/* The conditions on the way hold, and so do those that the rows of an index were chosen by. */
 static Filter by_other_table(const Candidate *c) {
     Filter best = {0};
     for (int i = 0; i < c->demand.before.count; i++) {
         const Step *step = &c->demand.before.items[i];
-        const Expr *lookup = step->kind == STEP_IF ? required_lookup(&c->est, step->e) : NULL;
-        const Expr *own = lookup ? own_part(c->table.head->args[0], c->demand.key, lookup->args[1]) : NULL;
-        if (!own || !is_atom(lookup->args[0]) || is_open(c, lookup->args[0], &(Map){0}))
+        try_other_table(c, step, NULL, NULL, &best);
+        const Expr *source = resolve(&c->est, step->e);
+        if (step->kind != STEP_LOOP || source->kind != EXPR_LOOKUP)
             continue;
-        double gain = c->rows * ((1 - chance_of_one(&c->est, step->e)) * c->entry - COST_OF_LOOKUP / 2.0);
-        if (gain > best.gain)
-            best = (Filter){lookup->args[0], own, gain};
+        Nest index = nest_of(c->rw->b, resolve(&c->est, source->args[0]));
+        const Expr *row = is_singleton(index.head) && is_singleton(index.head->args[1]) ? index.head->args[1]->args[0] : NULL;
+        for (int n = 0; row && n < index.steps.count; n++)
+            try_other_table(c, &index.steps.items[n], row, step->var, &best);
     }
     return best;
 }
@@ -121,20 +136,20 @@ static Filter by_other_table(const Candidate *c) {
 /* Conditions that are dear or that remove little are left out, which only asks for more keys. */
 static Filter by_wanted_keys(const Candidate *c, double scanned) {
     Builder *b = c->rw->b;
-    Steps steps = {0};
-    for (int i = 0; i < c->demand.before.count; i++) {
-        const Step *step = &c->demand.before.items[i];
-        if (step->kind != STEP_IF || (!step->e->has_loop && chance_of_one(&c->est, step->e) < 0.9))
-            PUSH(b->arena, steps, *step);
-    }
-    Map known = binders_of(b->arena, &steps);
     const Expr *own = c->table.head->args[0], *key = c->demand.key;
-    const Expr *wanted =
-        make_nest(b, &steps, make_singleton(b, make_cast(b, key, type_decay(key->type)), make_bool(b, true)));
+    const Expr *wanted = make_singleton(b, make_cast(b, key, type_decay(key->type)), make_bool(b, true));
+    for (int i = c->demand.before.count - 1; i >= 0; i--) {
+        Step *step = &c->demand.before.items[i];
+        if (step->kind == STEP_IF ? !step->e->has_loop && chance_of_one(&c->est, step->e) < 0.9
+                                  : step->kind == STEP_LOOP || uses(wanted, step->var))
+            wanted = make_nest(b, &(Steps){step, 1}, wanted);
+    }
+    Steps steps = nest_of(b, wanted).steps;
+    Map known = binders_of(b->arena, &steps);
     if (is_open(c, key, &known) || can_fail(wanted))
         return (Filter){0};
     Flow flow = estimate_flow(&c->est, &steps);
-    double kept = 1 - exp(-flow.rows / estimate_distinct(&c->est, own, scanned));
+    double kept = fmin(1, flow.rows / estimate_distinct(&c->est, own, scanned));
     double probe =
         facts_span(facts_in(&c->est, own)) > WIDEST_ARRAY ? 4 * COST_OF_LOOKUP : COST_OF_LOOKUP / 2.0;
     return (Filter){copy_expr(b, wanted), own,

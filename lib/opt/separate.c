@@ -147,6 +147,8 @@ const Expr *recombine(Separation *s, const Expr *head, const Expr *total) {
     Split split;
     split_leaf(s, head, &split);
     const Expr *sum = tuple_part(b, total, s->terms.count, find_same(&s->terms, split.term));
+    if (s->terms.count == 1 && sum->type->kind == TYPE_BOOL)
+        sum = make_bool(b, true);
     const Expr *leaf = make_cast(
         b, times(b, times(b, split.left, make_cast(b, sum, split.term->type)), split.right), head->type);
     bool must_skip = (split.left || split.right) && (has_real_leaf(head->type) || can_fail(leaf));
