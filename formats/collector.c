@@ -79,8 +79,9 @@ static CellClass classify(const Batch *batch, const CellStyle *style, int64_t ro
     if (batch->is_text && batch->is_text[row]) {
         CellClass class = cell_classify(cell, style, false, value);
         bool is_infinity = text_is(cell, "inf") || text_is(cell, "-inf");
-        bool is_kept = class == CELL_DATE || class == CELL_NEARLY_DATE || class == CELL_MISSING || is_infinity;
-return is_kept ? class : CELL_TEXT;
+        bool is_kept =
+            class == CELL_DATE || class == CELL_NEARLY_DATE || class == CELL_MISSING || is_infinity;
+        return is_kept ? class : CELL_TEXT;
     }
     if (!style->date_format && parse_canonical_int(cell, value))
         return CELL_INT;

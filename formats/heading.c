@@ -43,8 +43,9 @@ static void find_width(Sample *sample) {
         int agreeing = 0;
         for (int j = 0; j < sample->count; j++)
             agreeing += sample->rows[j].width == width && sample->rows[j].record.status == RECORD_WHOLE;
-        if (!i || agreeing > sample->score || (agreeing == sample->score && width > sample->width &&
-                                         (sample->width == 1 || width == sample->width + 1))) {
+        if (!i || agreeing > sample->score ||
+            (agreeing == sample->score && width > sample->width &&
+             (sample->width == 1 || width == sample->width + 1))) {
             sample->score = agreeing;
             sample->width = width;
         }
@@ -191,13 +192,14 @@ static bool is_spaced_out(const Sample *sample, int index) {
     for (int64_t i = 1; i < row->width; i++) {
         if (!starts_with(cell_of(sample, row, i), " "))
             return false;
-        has_text |= cell_classify(cell_of(sample, row, i), &(CellStyle){0}, false, &(int64_t){0}) == CELL_TEXT;
+        has_text |=
+            cell_classify(cell_of(sample, row, i), &(CellStyle){0}, false, &(int64_t){0}) == CELL_TEXT;
     }
     return has_text;
 }
 
 typedef struct {
-Sheet *sheet;
+    Sheet *sheet;
     Source *source;
     Sample *sample;
     Text lines;
@@ -300,7 +302,8 @@ static bool follow_header(Heading *heading, int64_t *width) {
             "the first row is taken for the header, though it has no words; --no-header reads it as data");
     if (!source->options->trim && is_spaced_out(sample, heading->first_row))
         source_warn(source, line, "each delimiter has a space after it, which strings keep; --trim drops it");
-    if (has_rownames) declare(heading, "rowname");
+    if (has_rownames)
+        declare(heading, "rowname");
     for (int64_t i = 0; i < header->width; i++) {
         const char *name = name_in(source->arena, sample, header, i);
         declare(heading, *name || heading->sheet->width ? name : "rowname");

@@ -37,7 +37,8 @@ static CellClass with_commas_allowed(const Tally *tally) {
 }
 
 bool collector_has_decimal_commas(const Collector *collector) {
-    return collector->tallies[CELL_COMMA_REAL].count || with_commas_allowed(&collector->tallies[CELL_NEARLY_NUMBER]) == CELL_COMMA_REAL;
+    return collector->tallies[CELL_COMMA_REAL].count ||
+           with_commas_allowed(&collector->tallies[CELL_NEARLY_NUMBER]) == CELL_COMMA_REAL;
 }
 
 static bool are_few(int64_t few, int64_t many) {
@@ -54,7 +55,8 @@ static bool review_reals(const Collector *collector, const Source *source, bool 
                            "column %s has '%s' in a file with decimal commas; if the point marks thousands, "
                            "give --decimal ,",
                            collector->name, point->example);
-    if (has_commas && !source->options->decimal && with_commas_allowed(&tallies[CELL_REAL]) == CELL_DOUBTFUL_REAL)
+    if (has_commas && !source->options->decimal &&
+        with_commas_allowed(&tallies[CELL_REAL]) == CELL_DOUBTFUL_REAL)
         doubtful = &tallies[CELL_REAL];
     if (doubtful->count && !tallies[CELL_POINT_REAL].count)
         source_warn(source, doubtful->line,

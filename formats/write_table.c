@@ -164,7 +164,8 @@ static bool write_table(Writer *writer, char delimiter) {
     else
         plan_table(writer, &table);
     /* With one column, nothing else would tell a reader that these are not the delimiter. */
-    for (const char *other = "\t,;|"; table.cells.count == 1 && !type_is_scalar(value->type) && *other; other++)
+    for (const char *other = "\t,;|"; table.cells.count == 1 && !type_is_scalar(value->type) && *other;
+         other++)
         table.needs_quotes[(int)*other] = true;
     if (!writer->options->no_header && !type_is_scalar(value->type))
         print_header(&writer->sink.text, &table);

@@ -40,7 +40,8 @@ static bool is_worth_moving(const Motion *m, const Expr *part, const Path *path)
     bool is_named = is_let_value(path);
     if (is_named && in_every_step(path))
         return true;
-    if ((is_named || part->has_loop) && (m->rw->depth == 0 || depth_of(m->rw, part) < m->rw->depth))
+    int depth = is_named || part->has_loop ? depth_of(m->rw, part) : -1;
+    if (depth == 0 || (depth > 0 && depth < m->rw->depth && is_named))
         return true;
     return !m->only_outright && is_costly(part) &&
            (part->has_loop || in_every_step(path) || part->type->kind == TYPE_DICT);

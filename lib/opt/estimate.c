@@ -212,9 +212,9 @@ double estimate_cost(const Estimator *est, const Expr *e) {
     if (e->var && e->kind != EXPR_LET)
         return COST_OF_LOOP;
     double cost = e->kind == EXPR_LOOKUP || is_op(e, OP_HAS) ? COST_OF_LOOKUP
-                  : e->type->kind == TYPE_COV                  ? cov_size(e->type->features)
-                  : is_op(e, OP_AND) || is_op(e, OP_OR)        ? 0
-                                                               : 1;
+                  : e->type->kind == TYPE_COV                ? cov_size(e->type->features)
+                  : is_op(e, OP_AND) || is_op(e, OP_OR)      ? 0
+                                                             : 1;
     for (int i = 0; i < e->count; i++)
         cost += estimate_cost(est, e->args[i]);
     return cost;

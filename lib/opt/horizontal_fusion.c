@@ -9,6 +9,8 @@
 #include "opt/nest.h"
 #include "opt/pairs.h"
 
+#include <string.h>
+
 static bool is_sum(const Expr *e) {
     return e->kind == EXPR_SUM;
 }
@@ -17,19 +19,52 @@ static bool same_source(const Expr *first, const Expr *second) {
     return is_sum(second) && same_expr(first->args[0], second->args[0]);
 }
 
-static const Expr *merge(Builder *b, const Expr *first, const Expr *second, const char *const *names) {
+static bool are_same(Builder *b, const Step *ours, const Step *theirs, Map *renamed) {
+    return ours->kind == theirs->kind && same_expr(ours->e, substitute_all(b, theirs->e, renamed));
+}
+
+static void bring_forward(Steps *steps, int from, int to) {
+    Step step = steps->items[from];
+    memmove(steps->items + to + 1, steps->items + to, (size_t)(from - to) * sizeof step);
+    steps->items[to] = step;
+}
+
+static bool is_test(const Steps *steps, int at) {
+    return at < steps->count && steps->items[at].kind == STEP_IF;
+}
+
+/* Whether the nests have the same step at `at`, if need be by taking a later condition first. */
+static bool line_up(Builder *b, Steps *x, Steps *y, int at, Map *renamed) {
+    if (at < x->count && at < y->count && are_same(b, &x->items[at], &y->items[at], renamed))
+        return true;
+    for (int i = at; is_test(x, i); i++) {
+        for (int j = at; is_test(y, j) && !can_fail(x->items[i].e); j++) {
+            if (are_same(b, &x->items[i], &y->items[j], renamed)) {
+                bring_forward(x, i, at);
+                bring_forward(y, j, at);
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static const Expr *merge(Rewriter *rw, const Expr *first, const Expr *second, const char *const *names) {
+    Builder *b = rw->b;
     Nest x = nest_of(b, first), y = nest_of(b, second);
     Map renamed = {0};
     int shared = 0;
-    for (; shared < x.steps.count && shared < y.steps.count; shared++) {
+    for (; line_up(b, &x.steps, &y.steps, shared, &renamed); shared++) {
         const Step *ours = &x.steps.items[shared], *theirs = &y.steps.items[shared];
-        if (ours->kind != theirs->kind || !same_expr(ours->e, substitute_all(b, theirs->e, &renamed)))
-            break;
         if (ours->var)
             map_put(b->arena, &renamed, theirs->var, make_var(b, ours->var));
         if (ours->value_var)
             map_put(b->arena, &renamed, theirs->value_var, make_var(b, ours->value_var));
     }
+    /* Tables with filters of their own are built faster apart, where each filter runs in batches. */
+    bool builds_table = first->type->has_dict || second->type->has_dict;
+    if (rw->level > 1 && builds_table && shared == 1 && x.steps.count + y.steps.count > 2)
+        return NULL;
     const Expr *rests[] = {nest_from(b, &x, shared), substitute_all(b, nest_from(b, &y, shared), &renamed)};
     return make_nest(b, &(Steps){x.steps.items, shared}, make_record(b, names, rests, 2));
 }
@@ -47,7 +82,9 @@ static const Expr *fuse_twins(Rewriter *rw, const Expr *node, const Twins *twins
     const char *names[] = {name_at(twins->first_path, "a"), name_at(twins->second_path, "b")};
     if (text_equal(text_of(names[0]), text_of(names[1])))
         names[1] = arena_format(b->arena, "%s_2", names[1]);
-    const Expr *fused = merge(b, twins->first, twins->second, names);
+    const Expr *fused = merge(rw, twins->first, twins->second, names);
+    if (!fused)
+        return NULL;
     const Var *both = new_var(b, "both", fused->type);
     node = replace_same(b, node, twins->second, make_field(b, make_var(b, both), 1));
     return make_let(b, both, fused, replace_same(b, node, twins->first, make_field(b, make_var(b, both), 0)));

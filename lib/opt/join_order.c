@@ -21,10 +21,10 @@ static const double COST_OF_STABBING = 20 * COST_OF_LOOKUP;
 /* The next loop; or two, if only the inner one of a nested dictionary is joined. */
 typedef struct {
     StepSet loops;
-    bool is_tied;  /* it is not a plain product */
-    double fan;    /* rows out for each row in */
+    bool is_tied;    /* it is not a plain product */
+    double fan;      /* rows out for each row in */
     StepSet hanging; /* the loops that are joined only through it, to one entry at most */
-    double beyond; /* the share of the rows that those keep */
+    double beyond;   /* the share of the rows that those keep */
     double probe, build;
 } Move;
 
@@ -52,7 +52,7 @@ static bool is_joined_by_key(const Join *join, int loop, StepSet placed) {
 static void look_beyond(const Join *join, Move *move, StepSet placed) {
     for (StepSet branch = move->loops, before = 0; before != branch;) {
         before = branch;
-        EACH_STEP(i, join->loops & ~placed & ~before) {
+        EACH_STEP (i, join->loops & ~placed & ~before) {
             if (!is_joined(join, i, branch) || join->steps[i].loops || is_joined(join, i, placed))
                 continue;
             double fan = fan_out(join, i, branch);
@@ -73,10 +73,11 @@ static double share_of_build(const Join *join, int loop) {
 static double cost_of_entry(const Join *join, int loop) {
     const Step *step = &join->steps[loop].step;
     bool is_read = uses(join->head, step->var), has_unique_key = false;
-    EACH_STEP(i, join->conditions | join->lets)
+    EACH_STEP (i, join->conditions | join->lets)
         is_read |= join->steps[i].loops & ONLY(loop) && !is_single(join->steps[i].loops);
     for (int i = 0; i < join->members.count; i++)
-        has_unique_key |= join->members.items[i].loop == loop && facts_in(&join->est, join->members.items[i].e)->unique;
+        has_unique_key |=
+            join->members.items[i].loop == loop && facts_in(&join->est, join->members.items[i].e)->unique;
     if (!is_read && !(type_is_array(step->e->type) && uses(join->head, step->value_var)))
         return COST_OF_LOOKUP;
     return has_unique_key ? COST_OF_UPDATE : 4 * COST_OF_UPDATE;
@@ -84,11 +85,15 @@ static double cost_of_entry(const Join *join, int loop) {
 
 static Move move_to(const Join *join, int loop, StepSet placed) {
     const JoinStep *step = &join->steps[loop];
-    Move move = {.loops = ONLY(loop), .is_tied = true, .fan = fan_out(join, loop, placed), .beyond = 1, .probe = COST_OF_LOOKUP};
+    Move move = {.loops = ONLY(loop),
+                 .is_tied = true,
+                 .fan = fan_out(join, loop, placed),
+                 .beyond = 1,
+                 .probe = COST_OF_LOOKUP};
     look_beyond(join, &move, placed);
     double entry = (move.hanging ? COST_OF_LOOKUP : 0) + cost_of_entry(join, loop) * move.beyond;
     double table = step->size * (1 + step->kept * entry) * share_of_build(join, loop);
-int sides = bounded_sides(join, loop, placed);
+    int sides = bounded_sides(join, loop, placed);
     if (is_joined_by_key(join, loop, placed))
         return move;
     if (step->loops) {
@@ -103,9 +108,13 @@ int sides = bounded_sides(join, loop, placed);
         EACH_STEP (inner, join->loops & ~placed)
             if (join->steps[inner].loops == ONLY(loop) && is_atom(join->steps[inner].step.e) &&
                 is_ready(join, inner, placed | ONLY(loop)) && is_joined(join, inner, placed))
-                return (Move){.loops = ONLY(loop) | ONLY(inner), .is_tied = true, .fan = move.fan * fan_out(join, inner, placed | ONLY(loop)), .beyond = 1,
-                              .probe = COST_OF_LOOKUP, .build = table * join->steps[inner].size};
-}
+                return (Move){.loops = ONLY(loop) | ONLY(inner),
+                              .is_tied = true,
+                              .fan = move.fan * fan_out(join, inner, placed | ONLY(loop)),
+                              .beyond = 1,
+                              .probe = COST_OF_LOOKUP,
+                              .build = table * join->steps[inner].size};
+    }
     return move;
 }
 
@@ -154,7 +163,7 @@ static Order order_from(const Join *join, int first) {
         rows *= move.loops & counted ? fmax(move.fan, 1) : move.fan * move.beyond;
         order.cost += rows;
         counted |= move.hanging;
-placed |= move.loops;
+        placed |= move.loops;
     }
     order.cost += leads_key(join, first) ? 0 : rows;
     return order;

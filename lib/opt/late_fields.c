@@ -41,7 +41,8 @@ static const Expr *group_by_rows(Builder *b, const Nest *nest, const Exprs *fiel
             PUSH(b->arena, parts, part);
         places[i] = find_same(&parts, part);
     }
-    const Expr *groups = make_nest(b, &nest->steps, make_singleton(b, make_tuple(b, &parts), nest->head->args[1]));
+    const Expr *groups =
+        make_nest(b, &nest->steps, make_singleton(b, make_tuple(b, &parts), nest->head->args[1]));
     const Var *name = new_var(b, "groups", groups->type), *group = new_var(b, "group", groups->type->key);
     const Var *value = new_var(b, "v", groups->type->value);
     const Expr *key = nest->head->args[0];
@@ -49,11 +50,13 @@ static const Expr *group_by_rows(Builder *b, const Nest *nest, const Exprs *fiel
         const Expr *field = tuple_part(b, make_var(b, group), parts.count, places[i]);
         if (owners[i]) {
             const Expr *entry = make_lookup(b, owners[i]->e, make_var(b, owners[i]->var));
-            field = substitute_key(b, substitute(b, fields->items[i], owners[i]->value_var, entry), owners[i]->var, field);
+            field = substitute_key(b, substitute(b, fields->items[i], owners[i]->value_var, entry),
+                                   owners[i]->var, field);
         }
         key = key->kind == EXPR_RECORD ? with_arg(b, key, i, field) : field;
     }
-    return make_let(b, name, groups, make_sum(b, group, value, make_var(b, name), make_singleton(b, key, make_var(b, value))));
+    return make_let(b, name, groups,
+                    make_sum(b, group, value, make_var(b, name), make_singleton(b, key, make_var(b, value))));
 }
 
 static const Expr *read_late(Rewriter *rw, const Expr *e) {
@@ -72,10 +75,12 @@ static const Expr *read_late(Rewriter *rw, const Expr *e) {
     for (int i = 0; i < fields.count; i++) {
         const Step *loop = joined_loop(b, &nest.steps, fields.items[i]);
         const Facts *facts = facts_in(&est, fields.items[i]);
-        if (loop && facts->type->kind == TYPE_STRING && !facts->table && facts->origin && facts->origin->count >= 0)
+        if (loop && facts->type->kind == TYPE_STRING && !facts->table && facts->origin &&
+            facts->origin->count >= 0)
             map_put(b->arena, &late, loop, loop);
     }
     return late.count > 0 ? group_by_rows(b, &nest, &fields, &late) : NULL;
 }
 
-const Rewrite late_fields = {"late-fields", 2, "group by a joined row, and read its texts afterwards", read_late};
+const Rewrite late_fields = {"late-fields", 2, "group by a joined row, and read its texts afterwards",
+                             read_late};

@@ -212,7 +212,7 @@ static const Expr *memoise_levels(Rewriter *rw, const Expr *e, int least_levels)
         m = divide(rw, e, levels, &est);
         keep_unique_equality(&m, &est);
     }
-const Expr *result = tabulate(&m);
+    const Expr *result = tabulate(&m);
     return result ? result : make_index(&m);
 }
 

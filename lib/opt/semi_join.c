@@ -103,8 +103,10 @@ typedef struct {
     double gain;
 } Filter;
 
-/* Tries a condition that holds at every use. It is about `row` if that is not NULL, which stands for `var`. */
-static void try_other_table(const Candidate *c, const Step *step, const Expr *row, const Var *var, Filter *best) {
+/* Tries a condition that holds at every use. It is about `row` if that is not NULL, which stands for `var`.
+ */
+static void try_other_table(const Candidate *c, const Step *step, const Expr *row, const Var *var,
+                            Filter *best) {
     Builder *b = c->rw->b;
     const Expr *lookup = step->kind == STEP_IF ? required_lookup(&c->est, step->e) : NULL;
     if (!lookup || !is_atom(lookup->args[0]) || is_open(c, lookup->args[0], &(Map){0}))
@@ -126,7 +128,9 @@ static Filter by_other_table(const Candidate *c) {
         if (step->kind != STEP_LOOP || source->kind != EXPR_LOOKUP)
             continue;
         Nest index = nest_of(c->rw->b, resolve(&c->est, source->args[0]));
-        const Expr *row = is_singleton(index.head) && is_singleton(index.head->args[1]) ? index.head->args[1]->args[0] : NULL;
+        const Expr *row = is_singleton(index.head) && is_singleton(index.head->args[1])
+                              ? index.head->args[1]->args[0]
+                              : NULL;
         for (int n = 0; row && n < index.steps.count; n++)
             try_other_table(c, &index.steps.items[n], row, step->var, &best);
     }

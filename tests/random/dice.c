@@ -77,8 +77,10 @@ static Value make_value(Maker *m, const Type *type, const char *name, int rows) 
     }
     case TYPE_STRING: {
         const char *word = PICK(m->dice, words);
-        return (Value){
-            .text = text_of(name[0] == 't' ? arena_format(m->arena, "%s%d", word, (int)make_key(m)) : word)};
+        return (Value){.text =
+                           text_of(name[0] == 't' ? arena_format(m->arena, "%s%d", word,
+                                                                 (int)(m->numbered ? m->row : make_key(m)))
+                                                  : word)};
     }
     case TYPE_BOOL: return (Value){.integer = !one_in(m->dice, 4)};
     case TYPE_DATE: return (Value){.integer = 100 * (int64_t)roll(m->dice, 8)};
@@ -89,13 +91,32 @@ static Value make_value(Maker *m, const Type *type, const char *name, int rows) 
     }
 }
 
+/* Sealing leaves only very many strings uncoded: this undoes its coding of a few. */
+static void uncode(Column *sealed, const Column *plain) {
+    if (sealed->type->kind == TYPE_STRING) {
+        sealed->coded = false;
+        sealed->cells = plain->cells;
+        sealed->strings = plain->strings;
+        sealed->stats.min = sealed->stats.max = 0;
+    }
+    for (int i = 0; i < sealed->type->field_count; i++)
+        uncode(sealed->fields[i], plain->fields[i]);
+    if (sealed->keys)
+        uncode(sealed->keys, plain->keys);
+    if (sealed->values)
+        uncode(sealed->values, plain->values);
+}
+
 Column *random_input(Arena *arena, Dice *dice, const Type *type, int rows, int span) {
     Maker m = {.arena = arena, .dice = dice, .span = span};
     m.shuffled = one_in(dice, 2);
     m.skewed = one_in(dice, 4);
     m.counts_once = one_in(dice, 2);
     m.numbered = one_in(dice, 2);
-    Column *column = value_to_column(arena, type, make_value(&m, type, "j", rows));
+    Value value = make_value(&m, type, "j", rows);
+    Column *column = value_to_column(arena, type, value);
     column_seal(arena, column, 1);
+    if (one_in(dice, 2))
+        uncode(column, value_to_column(arena, type, value));
     return column;
 }

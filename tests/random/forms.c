@@ -230,6 +230,13 @@ const Theme themes[] = {
     {"RS", 40,
      "let j = sum(<r,m> in R) sum(<s,n> in S) if r.k == s.k then { <a=r.j, b=s.j, c=s.t> -> m * n } in <a = "
      "(sum(<k,v> in j) k.a * v), b = sum(<k,v> in j) { k.b -> $i * v }>"},
+    {"RS", 300,
+     "sum(<r,m> in R) sum(<s,n> in S) if r.j == s.k then { <a=r.t, b=s.t, c=s.j % 2> -> $i * m * n }"},
+    {"RS", 300,
+     "sum(<r,m> in R) sum(<s,n> in S) if s.k < r.k + r.j && s.k + s.j * s.j > r.k then { s.s -> m * n }"},
+    {"RS", 300,
+     "sum(<r,m> in R) { r.k -> sum(<s,n> in S) if s.d <= r.d && s.d > (if r.j > 0 then r.d else $d) then n "
+     "}"},
     {"MV", 300, "sum(<a,x> in M) sum(<i,y> in V) if i == a.col then { a.row -> x * y * $i }"},
     {"CV", 200, "sum(<n,y> in V) sum(<i,r> in C) sum(<j,x> in r) if j == n then { i % 5 + n -> x * y }"},
     {"C", 300,

@@ -95,7 +95,7 @@ static bool try_seed(Trial *trial, uint64_t seed) {
     trial->wrong = false;
     trial->rewrites = 0;
     trial->original = &original;
-    if (generate_program(&arena, seed, one_in(&dice, 4) ? 40 : 8, &original, &error)) {
+    if (generate_program(&arena, seed, one_in(&dice, 2) ? 60 : 8, &original, &error)) {
         Program program = original;
         trial->expected = interpret_outcome(&arena, &original);
         if (trial->expected.error.status != STATUS_OK)

@@ -109,7 +109,7 @@ loops() {
 
 @test "a product with no join condition is warned of, and a join is not" {
     table A.tsv 'x' 100000 'i'
-    run sdql-run --to sdql -e 'sum(<a,_> in A) sum(<b,_> in A) div(a.x, b.x - b.x)' A=A.tsv
+    run sdql-run --to sdql -e 'sum(<a,_> in A) sum(<b,_> in A) div(a.x, a.x * b.x)' A=A.tsv
     assert_output --regexp 'product of 1.0e\+10 steps: no join condition'
     run sdql-run --to sdql -e 'sum(<a,_> in A) sum(<b,_> in A) if a.x == b.x then max(a.x, b.x) % 2' A=A.tsv
     assert_output 50000
