@@ -9,6 +9,7 @@ enum { MOST_STEPS = 64 };
 typedef uint64_t StepSet;
 
 #define ONLY(step) ((StepSet)1 << (step))
+// NOLINTNEXTLINE(bugprone-macro-parentheses): `i` is declared
 #define EACH_STEP(i, set) for (int i = next_step(set, 0); (i) < MOST_STEPS; (i) = next_step(set, (i) + 1))
 
 static inline int next_step(StepSet set, int from) {

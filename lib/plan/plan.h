@@ -51,4 +51,4 @@ typedef struct {
 } Plan;
 
 /* An input without a column is planned for any value of its type. */
-Plan *plan_program(Arena *arena, const Program *program, const PlanOptions *options);
+Plan *plan_program(Arena *arena, const Program *original, const PlanOptions *options);

@@ -205,7 +205,7 @@ void add_term(Planner *p, Place target, Term term);
 void open_condition(Planner *p, const Expr *condition);
 
 /* literal.c */
-void add_literal(Planner *p, Place target, const Expr *literal);
+void add_literal(Planner *p, Place target, const Expr *e);
 
 /* loop.c */
 void add_sum(Planner *p, Place target, const Expr *sum);
@@ -253,7 +253,7 @@ const Code *code_in_table(Planner *p, const Column *table, const Sym *text);
 /* cov.c */
 bool cov_is_packed(const Type *type);
 const Sym *apply_cov(Planner *p, const Expr *e, const Sym *const *operands);
-const Sym *cov_multiply(Planner *p, const Sym *a, const Sym *b);
+const Sym *cov_multiply(Planner *p, const Sym *left, const Sym *right);
 const Sym *cov_zero(Planner *p, const Type *type);
 const Sym *cov_at(Planner *p, const Type *type, const Code *address);
 const Code *cov_address(Planner *p, const Sym *cov);
