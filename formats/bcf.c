@@ -17,12 +17,11 @@
 #include <unistd.h>
 
 #define HTSLIB "libhts.so.3"
-#define HTSLIB_FUNCTIONS(X)                                                                                  \
-    X(hts_set_log_level)                                                                                     \
-    X(hdopen)                                                                                                \
-    X(hclose_abruptly)                                                                                       \
-    X(hts_detect_format) X(hts_hopen) X(hts_close) X(bcf_hdr_read) X(bcf_hdr_format) X(bcf_hdr_destroy)      \
-        X(bcf_init) X(bcf_read) X(vcf_format) X(bcf_destroy)
+// clang-format off
+#define HTSLIB_FUNCTIONS(X) \
+    X(hts_set_log_level) X(hdopen) X(hclose_abruptly) X(hts_detect_format) X(hts_hopen) X(hts_close) \
+    X(bcf_hdr_read) X(bcf_hdr_format) X(bcf_hdr_destroy) X(bcf_init) X(bcf_read) X(vcf_format) X(bcf_destroy)
+// clang-format on
 
 typedef struct {
     Bytes bytes;

@@ -139,7 +139,7 @@ static bool make_plain(Text rest, char decimal, Plain *plain) {
     return true;
 }
 
-static CellClass classify_plain(Text text, bool declared, int64_t *value) {
+static CellKind classify_plain(Text text, bool declared, int64_t *value) {
     Text digits = text_from(text, starts_with(text, "-") || starts_with(text, "+"));
     if (!declared && digits.length > 1 && digits.data[0] == '0' && is_digit(digits.data[1]))
         return CELL_TEXT;
@@ -156,23 +156,23 @@ static CellClass classify_plain(Text text, bool declared, int64_t *value) {
                : CELL_TEXT;
 }
 
-static CellClass classify_respelt(Text text, char decimal, bool declared, int64_t *value) {
+static CellKind classify_respelt(Text text, char decimal, bool declared, int64_t *value) {
     Plain plain;
     return make_plain(text, decimal, &plain)
                ? classify_plain((Text){plain.text, plain.length}, declared, value)
                : CELL_TEXT;
 }
 
-static CellClass classify_number(Text text, const CellStyle *style, bool declared, int64_t *value) {
-    CellClass class =
+static CellKind classify_number(Text text, const CellStyle *style, bool declared, int64_t *value) {
+    CellKind kind =
         style->decimal == ',' && text_has(text, '.') ? CELL_TEXT : classify_plain(text, declared, value);
     if (style->decimal)
-        return class != CELL_TEXT ? class : classify_respelt(text, style->decimal, declared, value);
-    if (class == CELL_REAL && style->allows_comma && text_has(text, '.'))
+        return kind != CELL_TEXT ? kind : classify_respelt(text, style->decimal, declared, value);
+    if (kind == CELL_REAL && style->allows_comma && text_has(text, '.'))
         return cell_is_integer(classify_respelt(text, ',', false, &(int64_t){0})) ? CELL_DOUBTFUL_REAL
                                                                                   : CELL_POINT_REAL;
-    if (class != CELL_TEXT)
-        return class;
+    if (kind != CELL_TEXT)
+        return kind;
     if (style->allows_comma && text_has(text, ','))
         return classify_respelt(text, ',', declared, value) == CELL_REAL ? CELL_COMMA_REAL : CELL_TEXT;
     bool is_grouped = text_has(text, ',') || text_has(text, ' ') || text_has(text, '\'');
@@ -199,16 +199,16 @@ static bool is_nearly_number(Text text) {
            classify_respelt(text, ',', false, &value) != CELL_TEXT;
 }
 
-CellClass cell_classify(Text text, const CellStyle *style, bool declared, int64_t *value) {
+CellKind cell_classify(Text text, const CellStyle *style, bool declared, int64_t *value) {
     text = trim_all_spaces(text);
     *value = bits_of(NAN);
     if (is_missing(text))
         return CELL_MISSING;
     if (style->date_format && !declared && parse_by_format(text, style->date_format, value))
         return CELL_DATE;
-    CellClass class = classify_number(text, style, declared, value);
-    if (class != CELL_TEXT)
-        return class;
+    CellKind kind = classify_number(text, style, declared, value);
+    if (kind != CELL_TEXT)
+        return kind;
     if (parse_year_first(text, value))
         return CELL_DATE;
     *value = text_is_any_case(text, "true");
@@ -218,11 +218,11 @@ CellClass cell_classify(Text text, const CellStyle *style, bool declared, int64_
 }
 
 bool cell_whole_number(Text text, const CellStyle *style, int64_t *value) {
-    CellClass class = cell_classify(text, style, true, value);
-    if (!cell_is_number(class) || cell_is_integer(class))
-        return cell_is_integer(class);
+    CellKind kind = cell_classify(text, style, true, value);
+    if (!cell_is_number(kind) || cell_is_integer(kind))
+        return cell_is_integer(kind);
     Plain plain;
-    bool has_comma = style->decimal == ',' || class == CELL_COMMA_REAL;
-    return class != CELL_DOUBTFUL_REAL && make_plain(trim_all_spaces(text), has_comma ? ',' : '.', &plain) &&
+    bool has_comma = style->decimal == ',' || kind == CELL_COMMA_REAL;
+    return kind != CELL_DOUBTFUL_REAL && make_plain(trim_all_spaces(text), has_comma ? ',' : '.', &plain) &&
            parse_whole((Text){plain.text, plain.length}, value);
 }

@@ -22,19 +22,19 @@ typedef enum {
     CELL_NEARLY_NUMBER, /* 1,234.5 or $3 */
     CELL_NEARLY_DATE,   /* 01/02/2024 */
     CELL_TEXT,
-    CELL_CLASS_COUNT
-} CellClass;
+    CELL_KIND_COUNT
+} CellKind;
 
 /* Spaces around the text mean nothing. Digits with a leading zero, or past 64 bits, are text unless the
  * column is `declared` numeric. */
-CellClass cell_classify(Text text, const CellStyle *style, bool declared, int64_t *value);
+CellKind cell_classify(Text text, const CellStyle *style, bool declared, int64_t *value);
 /* For a column declared int: 12.0 and 1e3 are integers too. */
 bool cell_whole_number(Text text, const CellStyle *style, int64_t *value);
 
-static inline bool cell_is_number(CellClass class) {
-    return class < CELL_MISSING;
+static inline bool cell_is_number(CellKind kind) {
+    return kind < CELL_MISSING;
 }
 
-static inline bool cell_is_integer(CellClass class) {
-    return class <= CELL_LONG_INT;
+static inline bool cell_is_integer(CellKind kind) {
+    return kind <= CELL_LONG_INT;
 }

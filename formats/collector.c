@@ -12,15 +12,15 @@ enum { ENOUGH_TEXT = 16 };
 
 /* What a batch holds. */
 typedef struct {
-    int64_t counts[CELL_CLASS_COUNT];
-    int64_t first_rows[CELL_CLASS_COUNT];
+    int64_t counts[CELL_KIND_COUNT];
+    int64_t first_rows[CELL_KIND_COUNT];
     bool is_canonical; /* printing the values gives the cells */
 } Survey;
 
-static inline void note(Survey *survey, CellClass class, int64_t row, int64_t count) {
-    if (!survey->counts[class])
-        survey->first_rows[class] = row;
-    survey->counts[class] += count;
+static inline void note(Survey *survey, CellKind kind, int64_t row, int64_t count) {
+    if (!survey->counts[kind])
+        survey->first_rows[kind] = row;
+    survey->counts[kind] += count;
 }
 
 /* Up to eight digits in one word, with no branch on their number. */
@@ -73,15 +73,14 @@ static bool has_usual_reals(const CellStyle *style) {
     return style->decimal != ',' && !style->allows_comma;
 }
 
-static CellClass classify(const Batch *batch, const CellStyle *style, int64_t row) {
+static CellKind classify(const Batch *batch, const CellStyle *style, int64_t row) {
     Text cell = batch->cells[row];
     int64_t *value = &batch->values[row];
     if (batch->is_text && batch->is_text[row]) {
-        CellClass class = cell_classify(cell, style, false, value);
+        CellKind kind = cell_classify(cell, style, false, value);
         bool is_infinity = text_is(cell, "inf") || text_is(cell, "-inf");
-        bool is_kept =
-            class == CELL_DATE || class == CELL_NEARLY_DATE || class == CELL_MISSING || is_infinity;
-        return is_kept ? class : CELL_TEXT;
+        bool is_kept = kind == CELL_DATE || kind == CELL_NEARLY_DATE || kind == CELL_MISSING || is_infinity;
+        return is_kept ? kind : CELL_TEXT;
     }
     if (!style->date_format && parse_canonical_int(cell, value))
         return CELL_INT;
@@ -91,46 +90,46 @@ static CellClass classify(const Batch *batch, const CellStyle *style, int64_t ro
 }
 
 /* The rows at the start that are canonical integers, or canonical dates. */
-static int64_t canonical_rows(const Batch *batch, CellClass *class) {
+static int64_t canonical_rows(const Batch *batch, CellKind *kind) {
     int64_t row = 0;
     while (row < batch->count && parse_canonical_int(batch->cells[row], &batch->values[row]))
         row++;
-    *class = row ? CELL_INT : CELL_DATE;
-    while (*class == CELL_DATE && row < batch->count &&
+    *kind = row ? CELL_INT : CELL_DATE;
+    while (*kind == CELL_DATE && row < batch->count &&
            parse_canonical_date(batch->cells[row], &batch->values[row]))
         row++;
     return row;
 }
 
 static void survey_undeclared(const Batch *batch, const CellStyle *style, Survey *survey) {
-    CellClass class = CELL_TEXT;
-    int64_t row = style->date_format || batch->is_text ? 0 : canonical_rows(batch, &class);
-    note(survey, class, 0, row);
-    memset(batch->classes, (int)class, (size_t)row);
+    CellKind kind = CELL_TEXT;
+    int64_t row = style->date_format || batch->is_text ? 0 : canonical_rows(batch, &kind);
+    note(survey, kind, 0, row);
+    memset(batch->kinds, (int)kind, (size_t)row);
     survey->is_canonical = row == batch->count;
     for (; row < batch->count; row++) {
-        batch->classes[row] = (uint8_t)(class = classify(batch, style, row));
-        note(survey, class, row, 1);
-        if (class >= CELL_NEARLY_NUMBER && survey->counts[class] > larger(ENOUGH_TEXT, row / 2)) {
-            note(survey, class, row, batch->count - row - 1);
+        batch->kinds[row] = (uint8_t)(kind = classify(batch, style, row));
+        note(survey, kind, row, 1);
+        if (kind >= CELL_NEARLY_NUMBER && survey->counts[kind] > larger(ENOUGH_TEXT, row / 2)) {
+            note(survey, kind, row, batch->count - row - 1);
             return;
         }
     }
 }
 
 /* The slow way, for a cell that is not spelt the usual way. */
-static bool parse_declared(const Type *type, Text cell, const CellStyle *style, CellClass *class,
+static bool parse_declared(const Type *type, Text cell, const CellStyle *style, CellKind *kind,
                            int64_t *value) {
     if (type_is_integer(type))
         return cell_whole_number(cell, style, value) && (type->kind == TYPE_INT || *value >= 0);
-    *class = cell_classify(cell, style, type->kind != TYPE_DATE, value);
+    *kind = cell_classify(cell, style, type->kind != TYPE_DATE, value);
     if (type->kind == TYPE_DATE)
-        return *class == CELL_DATE;
+        return *kind == CELL_DATE;
     if (type->kind == TYPE_BOOL)
-        return *class == CELL_BOOL || (*class == CELL_INT && (*value == 0 || *value == 1));
-    if (cell_is_integer(*class))
+        return *kind == CELL_BOOL || (*kind == CELL_INT && (*value == 0 || *value == 1));
+    if (cell_is_integer(*kind))
         *value = bits_of((double)*value);
-    return *class <= CELL_MISSING;
+    return *kind <= CELL_MISSING;
 }
 
 /* Parses cells from `row` on while they are spelt the usual way, and gives the first that is not. */
@@ -151,15 +150,15 @@ static int64_t parse_usual(const Type *type, const Batch *batch, const CellStyle
 
 static bool fail_declared(const Collector *collector, const CellStyle *style, Text cell, int64_t line,
                           Chunk *chunk) {
-    CellClass class = cell_classify(cell, style, true, &(int64_t){0});
+    CellKind kind = cell_classify(cell, style, true, &(int64_t){0});
     const Type *type = collector->declared;
     const char *advice = "";
-    if (class == CELL_MISSING)
+    if (kind == CELL_MISSING)
         advice = type_is_integer(type) ? "; declare it real to read missing values as NaN"
                                        : "; declare it string to keep missing values";
     else if (type->kind == TYPE_DATE)
         advice = "; --date-format gives another order";
-    else if (class == CELL_NEARLY_NUMBER || class == CELL_DOUBTFUL_REAL)
+    else if (kind == CELL_NEARLY_NUMBER || kind == CELL_DOUBTFUL_REAL)
         advice = "; --decimal says which mark is the decimal one";
     return chunk_fail(chunk, line, "column %s is declared %s, but has '%s'%s", collector->name,
                       type_text(chunk->scratch, type), excerpt(cell).text, advice);
@@ -169,24 +168,24 @@ static bool survey_declared(const Collector *collector, const Batch *batch, cons
                             Survey *survey, Chunk *chunk) {
     const Type *type = collector->declared;
     for (int64_t row = 0; (row = parse_usual(type, batch, style, row)) < batch->count; row++) {
-        CellClass class = CELL_INT;
-        if (!parse_declared(type, batch->cells[row], style, &class, &batch->values[row]))
+        CellKind kind = CELL_INT;
+        if (!parse_declared(type, batch->cells[row], style, &kind, &batch->values[row]))
             return fail_declared(collector, style, batch->cells[row], batch->lines[row], chunk);
-        note(survey, class, row, 1);
+        note(survey, kind, row, 1);
     }
     return true;
 }
 
 static void add_tallies(Collector *collector, const Batch *batch, const Survey *survey) {
-    for (int class = 0; class < CELL_CLASS_COUNT; class ++) {
-        Tally *tally = &collector->tallies[class];
-        if (survey->counts[class] && !tally->count) {
-            Excerpt first = excerpt(batch->cells[survey->first_rows[class]]);
+    for (int kind = 0; kind < CELL_KIND_COUNT; kind++) {
+        Tally *tally = &collector->tallies[kind];
+        if (survey->counts[kind] && !tally->count) {
+            Excerpt first = excerpt(batch->cells[survey->first_rows[kind]]);
             size_t size = strlen(first.text) + 1;
             tally->example = memcpy(heap_resize(NULL, size, 1), first.text, size);
-            tally->line = batch->lines[survey->first_rows[class]];
+            tally->line = batch->lines[survey->first_rows[kind]];
         }
-        tally->count += survey->counts[class];
+        tally->count += survey->counts[kind];
     }
 }
 
@@ -194,8 +193,8 @@ static void add_tallies(Collector *collector, const Batch *batch, const Survey *
 static const Type *fitting_type(const Collector *collector) {
     const Tally *tallies = collector->tallies;
     int64_t all = 0, integers = tallies[CELL_INT].count + tallies[CELL_LONG_INT].count;
-    for (int class = 0; class < CELL_CLASS_COUNT; class ++)
-        all += tallies[class].count;
+    for (int kind = 0; kind < CELL_KIND_COUNT; kind++)
+        all += tallies[kind].count;
     if (collector_count_numbers(collector) + tallies[CELL_MISSING].count == all)
         return type_scalar(integers == all                ? TYPE_INT
                            : tallies[CELL_LONG_INT].count ? TYPE_STRING
@@ -258,13 +257,15 @@ static void make_strings(Collector *collector) {
 
 static void widen_to_fit(Collector *collector, const Batch *batch, const Survey *survey) {
     const Type *type = fitting_type(collector);
+    if (!collector->type)
+        collector->type = type;
     if (type->kind == TYPE_STRING && collector->type != type)
         make_strings(collector);
     if (type->kind == TYPE_REAL && collector->type != type)
         numbers_make_real(&collector->numbers);
     collector->type = type;
     for (int64_t row = 0; type->kind == TYPE_REAL && survey->counts[CELL_INT] && row < batch->count; row++)
-        if (batch->classes[row] == CELL_INT)
+        if (batch->kinds[row] == CELL_INT)
             batch->values[row] = bits_of(
                 !batch->values[row] && text_has(batch->cells[row], '-') ? -0.0 : (double)batch->values[row]);
     if (type->kind != TYPE_STRING && !survey->is_canonical)
@@ -294,9 +295,9 @@ void collector_add(Collector *collector, const CellStyle *style, const Batch *ba
 }
 
 Column *collector_finish(Collector *collector, const Source *source, bool has_commas) {
-    if (collector->declared)
-        collector->type = collector->declared;
-    else if (!collector->type || (collector->type->kind == TYPE_REAL && !collector_count_numbers(collector)))
+    if (collector->declared || !collector->type)
+        collector->type = collector->declared ? collector->declared : type_scalar(TYPE_STRING);
+    else if (collector->type->kind == TYPE_REAL && !collector_count_numbers(collector))
         make_strings(collector);
     buffer_free(&collector->spellings);
     if (!collector_review(collector, source, has_commas))
@@ -310,6 +311,6 @@ void collector_free(Collector *collector) {
     numbers_free(&collector->numbers);
     strings_free(&collector->strings);
     buffer_free(&collector->spellings);
-    for (int class = 0; class < CELL_CLASS_COUNT; class ++)
-        free(collector->tallies[class].example);
+    for (int kind = 0; kind < CELL_KIND_COUNT; kind++)
+        free(collector->tallies[kind].example);
 }

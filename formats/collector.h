@@ -6,7 +6,7 @@
 #include "formats/chunks.h"
 #include "formats/pile.h"
 
-/* The cells of one class. */
+/* The cells of one kind. */
 typedef struct {
     int64_t count;
     int64_t line;  /* of the first */
@@ -22,7 +22,7 @@ typedef struct {
     NumberPile numbers;
     StringPile strings;
     Buffer spellings; /* of the cells that printing their number would not give back */
-    Tally tallies[CELL_CLASS_COUNT];
+    Tally tallies[CELL_KIND_COUNT];
 } Collector;
 
 /* Some rows of one column. */
@@ -32,7 +32,7 @@ typedef struct {
     const int64_t *lines; /* the number of each row's line */
     const bool *is_text;  /* if given, marks the cells that cannot be numbers or bools */
     int64_t *values;      /* room for the collector to work in */
-    uint8_t *classes;     /* the same */
+    uint8_t *kinds;       /* the same */
 } Batch;
 
 enum { IN_TURN = -1 };

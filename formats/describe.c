@@ -61,9 +61,9 @@ static void describe_column(Arena *arena, Buffer *out, const Column *column, con
     buffer_format(out, "\t%lld\t%s\n", (long long)stats->distinct, facts + (*facts == ' '));
     for (int c = 0; c < column_child_count(column); c++) {
         const Column *child = column_child(column, c);
-        const char *name = type->kind == TYPE_RECORD ? type->fields[c].name
-                           : child == column->keys   ? "key"
-                                                     : "val";
+        const char *name = type->kind == TYPE_RECORD            ? type->fields[c].name
+                           : c + 1 < column_child_count(column) ? "key"
+                                                                : "val";
         describe_column(arena, out, child, arena_format(arena, "%s.%s", path, name));
     }
 }

@@ -114,8 +114,8 @@ static int64_t count_cells(const Sample *sample, const Row *row, bool only_value
     int64_t count = 0, value;
     for (int64_t i = 0; i < row->width; i++) {
         Text cell = trim(cell_of(sample, row, i));
-        CellClass class = only_values ? cell_classify(cell, &style, false, &value) : CELL_INT;
-        count += cell.length && class != CELL_TEXT && class != CELL_MISSING;
+        CellKind kind = only_values ? cell_classify(cell, &style, false, &value) : CELL_INT;
+        count += cell.length && kind != CELL_TEXT && kind != CELL_MISSING;
     }
     return count;
 }

@@ -82,12 +82,12 @@ static Node *new_node(Json *json, Node *parent, const char *name) {
 static void flush_cells(Json *json, Node *node) {
     Text cells[BATCH_ROWS];
     int64_t values[BATCH_ROWS], count = grid_cell_count(node->cells);
-    uint8_t classes[BATCH_ROWS];
+    uint8_t kinds[BATCH_ROWS];
     for (int64_t i = 0; i < count; i++)
         cells[i] = grid_cell(node->cells, i);
     Batch batch = {
-        count,  cells,  (const int64_t *)node->cells->lines->data, (const bool *)node->is_text->data,
-        values, classes};
+        count,  cells, (const int64_t *)node->cells->lines->data, (const bool *)node->is_text->data,
+        values, kinds};
     collector_add(&node->collector, &json->style, &batch, NULL, IN_TURN);
     grid_clear(node->cells);
     node->is_text->length = 0;

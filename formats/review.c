@@ -5,18 +5,18 @@
 
 int64_t collector_count_numbers(const Collector *collector) {
     int64_t count = 0;
-    for (CellClass class = 0; cell_is_number(class); class ++)
-        count += collector->tallies[class].count;
+    for (CellKind kind = 0; cell_is_number(kind); kind++)
+        count += collector->tallies[kind].count;
     return count;
 }
 
-/* The earliest cell of the classes in a set of bits, or NULL; and how many such cells there are. */
-static const Tally *first_among(const Collector *collector, unsigned classes, int64_t *count) {
+/* The earliest cell of the kinds in a set of bits, or NULL; and how many such cells there are. */
+static const Tally *first_among(const Collector *collector, unsigned kinds, int64_t *count) {
     const Tally *first = NULL;
     *count = 0;
-    for (int class = 0; class < CELL_CLASS_COUNT; class ++) {
-        const Tally *tally = &collector->tallies[class];
-        if (!(classes >> class & 1) || !tally->count)
+    for (int kind = 0; kind < CELL_KIND_COUNT; kind++) {
+        const Tally *tally = &collector->tallies[kind];
+        if (!(kinds >> kind & 1) || !tally->count)
             continue;
         *count += tally->count;
         first = first && first->line <= tally->line ? first : tally;
@@ -30,8 +30,8 @@ const Tally *collector_first_text(const Collector *collector) {
     return first_among(collector, not_numeric, &(int64_t){0});
 }
 
-/* How the first cell of a class would be read in a file with semicolons. */
-static CellClass with_commas_allowed(const Tally *tally) {
+/* How the first cell of a kind would be read in a file with semicolons. */
+static CellKind with_commas_allowed(const Tally *tally) {
     const CellStyle style = {.allows_comma = true};
     return tally->count ? cell_classify(text_of(tally->example), &style, false, &(int64_t){0}) : CELL_TEXT;
 }
@@ -70,10 +70,10 @@ static bool review_reals(const Collector *collector, const Source *source, bool 
 }
 
 /* A column of dates or bools, but for a few cells or for missing ones. */
-static void review_nearly(const Collector *collector, const Source *source, CellClass class,
+static void review_nearly(const Collector *collector, const Source *source, CellKind kind,
                           const char *plural) {
-    int64_t others, count = collector->tallies[class].count;
-    const Tally *first = first_among(collector, ~(1U << class), &others);
+    int64_t others, count = collector->tallies[kind].count;
+    const Tally *first = first_among(collector, ~(1U << kind), &others);
     if (first && count && are_few(others - collector->tallies[CELL_MISSING].count, count))
         source_warn(source, first->line, "column %s is read as strings: it has %s, but also '%s'",
                     collector->name, plural, first->example);

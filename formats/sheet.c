@@ -150,7 +150,7 @@ void sheet_add(Sheet *sheet, Chunk *chunk, Grid *grid) {
     int64_t rows = (int64_t)(grid->lines->length / sizeof(int64_t)), width = sheet->width;
     Text *cells = (Text *)buffer_reserve(grid->work, (size_t)rows * (sizeof(Text) + sizeof(int64_t) + 1));
     Batch batch = {rows, cells, (const int64_t *)grid->lines->data, .values = (int64_t *)(cells + rows)};
-    batch.classes = (uint8_t *)(batch.values + rows);
+    batch.kinds = (uint8_t *)(batch.values + rows);
     int first_turn = chunk->next_turn;
     for (int c = 0; c < sheet->columns.count; c++) {
         SheetColumn *column = &sheet->columns.items[c];

@@ -2,6 +2,8 @@
  * cell. */
 #include "formats/writer.h"
 
+#include "formats/text.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -64,7 +66,7 @@ static void plan_table(Writer *writer, Table *table) {
 }
 
 static void print_text(Buffer *out, const Table *table, Text text, bool quote) {
-    bool is_formula = table->options->excel && text.length && memchr("=+-@\t\r", text.data[0], 6);
+    bool is_formula = table->options->excel && text.length && text_has(text_of("=+-@\t\r"), text.data[0]);
     for (int64_t i = 0; i < text.length; i++)
         quote |= table->needs_quotes[(unsigned char)text.data[i]];
     if (!quote && !is_formula) {

@@ -39,15 +39,16 @@ static bool prepare(Writer *writer, Tensor *tensor) {
     *tensor = (Tensor){.entry = entry, .order = form_order(&entry->form)};
     const Type *values = entry->value->values->type;
     if (!tensor->order || !values->additive || !type_is_scalar(values))
-        return fail(writer->error, "%s is not a tensor of numbers: its type is %s", entry->name,
-                    type_text(arena, entry->value->type));
+        fail(writer->error, "%s is not a tensor of numbers: its type is %s", entry->name,
+             type_text(arena, entry->value->type));
     int order = tensor->order;
     if (writer->options->shape &&
-        !shape_parse(arena, writer->options->shape, &entry->form.shape, &order, writer->error))
+        shape_parse(arena, writer->options->shape, &entry->form.shape, &order, writer->error) &&
+        order != tensor->order)
+        fail_usage(writer->error, "--shape has %d sizes, but %s is of order %d", order, entry->name,
+                   tensor->order);
+    if (writer->error->status)
         return false;
-    if (order != tensor->order)
-        return fail_usage(writer->error, "--shape has %d sizes, but %s is of order %d", order, entry->name,
-                          tensor->order);
     tensor->shape = entry_shape(arena, entry, writer->error);
     entry->form.shape = NULL;
     tensor->observed = entry_shape(arena, entry, writer->error);

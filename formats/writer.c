@@ -139,7 +139,7 @@ const Column *rows_of(Writer *writer) {
 
 const char *key_heading(Writer *writer, int depth, int *unnamed) {
     const Form *form = &writer->entry.form;
-    bool is_named = form->dict_type && !form->unnamed_levels &&
+    bool is_named = form->dict_type && !form->is_inferred &&
                     (form->key_name || form->dict_type->key->kind == TYPE_RECORD);
     if (is_named && form->layout == LAYOUT_CURRIED && depth < form->level_count)
         return form_field(form, form->levels[depth]).name;

@@ -11,7 +11,7 @@
 enum { HELP_WIDTH = 80, HELP_INDENT = 26, FIRST_LONG_CODE = 256, DEFAULT_COMPRESSION = 3 };
 
 static bool is_end(const Option *option) {
-    return !option->name && !option->letter;
+    return !option || (!option->name && !option->letter);
 }
 
 /* An argument in brackets, such as [=LEVEL], may be left out. */
@@ -182,7 +182,7 @@ bool options_parse(Cli *cli, int argc, char **argv) {
         {0},
     };
     LIST(Option) options = {0};
-    for (const Option *option = cli->tool->options; option && !is_end(option); option++)
+    for (const Option *option = cli->tool->options; !is_end(option); option++)
         PUSH(&cli->arena, options, *option);
     for (size_t i = !cli->tool->writes_values; i < COUNT_OF(shared); i++)
         PUSH(&cli->arena, options, shared[i]);

@@ -95,7 +95,7 @@ bool column_check(Column *column, Error *error);
 
 /* A record's fields, or a dictionary's keys and values. */
 int column_child_count(const Column *column);
-Column *column_child(const Column *column, int index);
+Column *column_child(const Column *column, int index) __attribute__((returns_nonnull));
 
 /* Whether the column is a scalar with one cell for each value: any scalar but a string that is not coded. */
 bool column_has_cells(const Column *column);

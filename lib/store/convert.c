@@ -48,40 +48,42 @@ static void climb(const Column *dict, int64_t *rows, int64_t count, int64_t *pos
     }
 }
 
-/* Fills in `levels`, outermost first, and gives the column below them. */
-static Column *list_levels(Column *value, int count, Column **levels) {
-    for (int i = 0; i < count; i++, value = value->values)
-        levels[i] = value;
-    return value;
+/* So many dictionaries, outermost first, and then the column below them. */
+static Column **list_levels(Arena *arena, Column *value, int count) {
+    Column **levels = NEW_ARRAY(arena, Column *, count + 1);
+    for (int i = 0; i <= count; i++)
+        levels[i] = i ? levels[i - 1]->values : value;
+    return levels;
 }
 
 static Column *dict_of_curried(Arena *arena, const Entry *entry) {
     const Form *form = &entry->form;
     int order = form_order(form);
-    Column *levels[MAX_TYPE_DEPTH], **fields = NEW_ARRAY(arena, Column *, order);
-    Column *below = list_levels(entry->value, form->level_count, levels);
-    Column *rest = form->level_count < order ? below : NULL, *values = rest ? rest->values : below;
+    Column **levels = list_levels(arena, entry->value, form->level_count), *below = levels[form->level_count];
+    Column **fields = NEW_ARRAY(arena, Column *, order);
+    bool has_rest = form->level_count < order;
+    Column *values = has_rest ? below->values : below;
     int64_t count = values->count, *rows = bulk_resize(NULL, (size_t)count, sizeof *rows);
     for (int64_t i = 0; i < count; i++)
         rows[i] = i;
-    if (rest)
-        climb(rest, rows, count, NULL);
+    if (has_rest)
+        climb(below, rows, count, NULL);
     for (int i = form->level_count - 1; i >= 0; i--) {
         fields[form->levels[i]] = column_gather(arena, levels[i]->keys, rows, count);
         climb(levels[i], rows, count, NULL);
     }
     free(rows);
-    for (int i = 0, next = 0; rest && i < order; i++)
+    for (int i = 0, next = 0; has_rest && i < order; i++)
         if (!fields[i])
-            fields[i] = rest->keys->fields[next++];
+            fields[i] = below->keys->fields[next++];
     return column_of_entries(arena, key_of_fields(arena, form, fields, count), values, NULL, 1);
 }
 
 static Column *dict_of_dense(Arena *arena, Entry *entry) {
     Form *form = &entry->form;
     int order = form_order(form);
-    Column *levels[MAX_TYPE_DEPTH], **fields = NEW_ARRAY(arena, Column *, order);
-    Column *cells = list_levels(entry->value, order, levels);
+    Column **levels = list_levels(arena, entry->value, order), *cells = levels[order];
+    Column **fields = NEW_ARRAY(arena, Column *, order);
     int64_t count = 0, *rows = bulk_resize(NULL, (size_t)cells->count, sizeof *rows);
     for (int64_t i = 0; i < cells->count; i++)
         if (!column_is_zero(cells, i))

@@ -16,7 +16,7 @@ typedef struct {
     const int *levels;
     const int64_t *shape; /* a tensor's size along each field of K (one for a bare key), or NULL */
     const char *key_name; /* of a bare key, or NULL */
-    bool unnamed_levels;  /* the names of the levels are made up */
+    bool is_inferred;     /* from the type alone: the levels have no names yet, and arrays are just arrays */
 } Form;
 
 typedef struct {

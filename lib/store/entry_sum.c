@@ -6,11 +6,11 @@
 #include "store/gather.h"
 #include "store/sum.h"
 
-/* A program's arrays are added by position, as + adds them; so is anything that is in its plain form. */
+/* Programs' results are added as + adds them, arrays by position; and so is the `dict` layout. */
 static bool adds_as_it_is(const Entry *parts, int count) {
     for (int i = 0; i < count; i++) {
         Layout layout = parts[i].form.layout;
-        if (layout != parts[0].form.layout || (layout != LAYOUT_DICT && !parts[i].form.unnamed_levels))
+        if (layout != parts[0].form.layout || (layout != LAYOUT_DICT && !parts[i].form.is_inferred))
             return !parts[0].form.dict_type;
     }
     return true;

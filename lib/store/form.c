@@ -67,7 +67,7 @@ static Form form_of_arrays(Arena *arena, const Type *type) {
         fields.items[i].name = form_level_name(arena, i, fields.count);
     const Type *key =
         fields.count == 1 ? type_scalar(TYPE_INT) : type_record(arena, fields.items, fields.count);
-    return (Form){.layout = LAYOUT_DENSE, .dict_type = type_dict(arena, key, type), .unnamed_levels = true};
+    return (Form){.layout = LAYOUT_DENSE, .dict_type = type_dict(arena, key, type)};
 }
 
 static bool is_sparse_dict(const Type *type) {
@@ -97,11 +97,10 @@ static Form form_of_dicts(Arena *arena, const Type *whole) {
     return (Form){.layout = LAYOUT_CURRIED,
                   .dict_type = type_dict(arena, key, rest ? type->value : type),
                   .level_count = levels,
-                  .levels = first_integers(arena, levels),
-                  .unnamed_levels = true};
+                  .levels = first_integers(arena, levels)};
 }
 
-Form form_of_type(Arena *arena, const Type *type) {
+static Form infer(Arena *arena, const Type *type) {
     if (type->kind == TYPE_RECORD)
         return form_of_record(arena, type);
     if (type->kind != TYPE_DICT)
@@ -111,6 +110,12 @@ Form form_of_type(Arena *arena, const Type *type) {
     if (type->value->kind == TYPE_RECORD)
         return form_of_rows(arena, LAYOUT_ROW, type->value->fields, type->value->field_count);
     return form_of_arrays(arena, type);
+}
+
+Form form_of_type(Arena *arena, const Type *type) {
+    Form form = infer(arena, type);
+    form.is_inferred = form.dict_type;
+    return form;
 }
 
 static bool choose_levels(Arena *arena, Form *form, const LayoutSpec *to, const char *what, Error *error) {
@@ -153,6 +158,7 @@ bool form_convert(Arena *arena, const Form *from, const LayoutSpec *to, const ch
     form.layout = to->layout;
     form.level_count = 0;
     form.levels = NULL;
+    form.is_inferred = false;
     bool by_rows = to->layout == LAYOUT_ROW || to->layout == LAYOUT_COLUMNAR;
     if (to->layout != LAYOUT_DICT && to->layout != LAYOUT_ROW && !form_order(&form))
         return fail(error, "%s cannot be %s: its key has no fields", what, layout_name(to->layout));

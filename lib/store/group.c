@@ -34,7 +34,7 @@ static uint64_t hash_dict(const Column *dict, int64_t row) {
     for (int64_t from = start; from < end; from += CELL_BATCH) {
         int64_t count = smaller(CELL_BATCH, end - from);
         for (int64_t i = 0; i < count; i++)
-            hashes[i] = dict->keys ? 0 : hash_mix(1, (uint64_t)(from - start + i));
+            hashes[i] = !type_is_array(dict->type) ? 0 : hash_mix(1, (uint64_t)(from - start + i));
         for (int c = 0; c < column_child_count(dict); c++)
             hash_rows(column_child(dict, c), from, count, true, hashes);
         for (int64_t i = 0; i < count; i++)

@@ -13,7 +13,7 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "columns are read in p
 enum { SDQ_VERSION = 1, SDQ_ALIGNMENT = 64, SDQ_MAGIC_SIZE = 8 };
 enum { SDQ_VALUE = 1, SDQ_PROGRAM = 2 };
 enum { SDQ_NEEDS_ZSTD = 1 };
-enum { FORM_HAS_DICT = 1, FORM_TABLE = 2, FORM_HAS_SHAPE = 4, FORM_NAMED_KEY = 8, FORM_UNNAMED_LEVELS = 16 };
+enum { FORM_HAS_DICT = 1, FORM_TABLE = 2, FORM_HAS_SHAPE = 4, FORM_NAMED_KEY = 8, FORM_INFERRED = 16 };
 enum { STATS_SORTED = 1, STATS_UNIQUE = 2, STATS_HAS_NAN = 4, STATS_KEYS_SORTED = 8 };
 enum { CODEC_NONE, CODEC_ZSTD };
 enum { OWN_BLOCK = -1 }; /* in place of the position of a field within a row */

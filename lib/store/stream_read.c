@@ -103,7 +103,7 @@ static Form get_form(Reader *reader, const Type *type) {
     int64_t flags = get(reader, 0, INT64_MAX);
     if (!(flags & FORM_HAS_DICT))
         return (Form){0};
-    Form form = {.is_table = flags & FORM_TABLE, .unnamed_levels = flags & FORM_UNNAMED_LEVELS};
+    Form form = {.is_table = flags & FORM_TABLE, .is_inferred = flags & FORM_INFERRED};
     form.layout = (Layout)get(reader, 0, LAYOUT_COUNT - 1);
     form.dict_type = get_type(reader, MAX_FORM_DEPTH, false);
     require(reader, form.dict_type->kind == TYPE_DICT && !type_is_array(form.dict_type));

@@ -46,7 +46,7 @@ static void put_form(Writer *writer, const Form *form) {
         return;
     }
     put(writer, FORM_HAS_DICT | (form->is_table ? FORM_TABLE : 0) | (form->shape ? FORM_HAS_SHAPE : 0) |
-                    (form->key_name ? FORM_NAMED_KEY : 0) | (form->unnamed_levels ? FORM_UNNAMED_LEVELS : 0));
+                    (form->key_name ? FORM_NAMED_KEY : 0) | (form->is_inferred ? FORM_INFERRED : 0));
     put(writer, form->layout);
     put_type(writer, form->dict_type);
     put(writer, form->level_count);
@@ -142,8 +142,9 @@ static void put_strings(Writer *writer, const Column *column) {
     put(writer, column->coded);
     put(writer, strings->count);
     static const int64_t no_offsets[1];
-    put_block(writer, strings->offsets ? strings->offsets : no_offsets, (strings->count + 1) * 8);
-    put_block(writer, strings->bytes, strings->count ? strings->offsets[strings->count] : 0);
+    const int64_t *offsets = strings->count ? strings->offsets : no_offsets;
+    put_block(writer, offsets, (strings->count + 1) * 8);
+    put_block(writer, strings->bytes, offsets[strings->count]);
 }
 
 static void put_column(Writer *writer, const Column *column, int64_t position) {
