@@ -8,7 +8,6 @@
 
 #include <omp.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 
 typedef struct {
     Job job;
@@ -84,17 +83,26 @@ static bool write_result(Cli *cli, Run *run) {
     return cli_write_entry(cli, &entry, &run->write);
 }
 
+/* getrusage would count the memory of the process that this one was forked from. */
+static double peak_megabytes(void) {
+    FILE *status = fopen("/proc/self/status", "r");
+    double kilobytes = 0;
+    for (char line[256]; status && fgets(line, sizeof line, status);)
+        if (strncmp(line, "VmHWM:", 6) == 0)
+            kilobytes = strtod(line + 6, NULL);
+    if (status)
+        (void)fclose(status);
+    return kilobytes / 1024;
+}
+
 static void print_stats(Cli *cli, const Run *run) {
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
     cli_progress(cli, NULL);
     (void)fprintf(stderr,
                   "{\"load_ms\": %.3f, \"optimize_ms\": %.3f, \"compile_ms\": %.3f, \"run_ms\": %.4f, "
                   "\"write_ms\": %.3f, "
                   "\"peak_rss_mb\": %.1f, \"cache_hit\": %s, \"threads\": %d}\n",
                   run->load_ms, run->optimize_ms, run->compile_ms, run->run_ms, run->write_ms,
-                  (double)usage.ru_maxrss / 1024, run->cache_hit ? "true" : "false",
-                  run->entry ? cli->threads : 1);
+                  peak_megabytes(), run->cache_hit ? "true" : "false", run->entry ? cli->threads : 1);
 }
 
 static bool load(Cli *cli, Run *run) {
@@ -147,6 +155,7 @@ int main(int argc, char **argv) {
         "sdql-load R.tsv S.tsv | sdql-run join.sdql -o joined.sdq\n",
         options,
         true};
+    prepare_heap();
     Cli cli;
     if (cli_start(&cli, &tool, argc, argv))
         execute(&cli, &run);

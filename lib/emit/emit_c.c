@@ -157,4 +157,6 @@ void emit_c(Buffer *out, const Plan *plan, bool documented) {
     buffer_format(
         out, "}\n\nSdqlFault sdql_run(SdqlCall *call) {\n    return sdql_start(call, program, %d, %d);\n}\n",
         plan->pool_count, plan->result_count);
+    buffer_string(out, "\nvoid sdql_free(SdqlResult *result) {\n"
+                       "    sdql_give_back(result->data, result->capacity);\n}\n");
 }

@@ -1,6 +1,21 @@
 #include "exec/call.h"
 
-#include <stdlib.h>
+#include "runtime/memory.h"
+
+#include <malloc.h>
+
+enum { WARM_HEAP = 64 << 20 };
+
+void prepare_heap(void) {
+    mallopt(M_MMAP_THRESHOLD, 2 * SDQL_MAPPED);
+    mallopt(M_TRIM_THRESHOLD, 2 * WARM_HEAP);
+    mallopt(M_TOP_PAD, WARM_HEAP);
+    char *first = malloc(SDQL_MAPPED);
+    if (first)
+        madvise(first + -(uintptr_t)first % SDQL_HUGE_PAGE, WARM_HEAP - SDQL_HUGE_PAGE, MADV_HUGEPAGE);
+    free(first);
+    mallopt(M_TOP_PAD, SDQL_MAPPED);
+}
 
 bool open_inputs(const Plan *plan, Error *error) {
     for (int i = 0; i < plan->touched.count; i++)
@@ -25,8 +40,12 @@ static SdqlArgument value_of(const Argument *argument) {
 
 /* Turns `count` lengths into the offsets that columns have, in place. */
 static const int64_t *offsets_from(SdqlResult *lengths, int64_t count) {
-    if (lengths->capacity < 8 * (count + 1))
-        lengths->data = heap_resize(lengths->data, (size_t)count + 1, sizeof(int64_t));
+    if (lengths->capacity < 8 * (count + 1)) {
+        lengths->data = sdql_resize(lengths->data, lengths->capacity, 8 * (count + 1), false);
+        lengths->capacity = 8 * (count + 1);
+    }
+    if (!lengths->data)
+        out_of_memory();
     int64_t *offsets = (int64_t *)lengths->data, total = 0;
     for (int64_t i = 0; i < count; i++) {
         int64_t length = offsets[i];
@@ -60,6 +79,10 @@ static void fill(Column *column, const Result *result, SdqlResult *results, int6
     }
 }
 
+static void free_result(void *result) {
+    sdql_give_back(((SdqlResult *)result)->data, ((SdqlResult *)result)->capacity);
+}
+
 bool call_compiled(Arena *arena, const Plan *plan, SdqlEntry *entry, const Limits *limits, int threads,
                    Column **result, Error *error) {
     SdqlArgument *arguments = NEW_ARRAY(arena, SdqlArgument, plan->arguments.count);
@@ -77,6 +100,6 @@ bool call_compiled(Arena *arena, const Plan *plan, SdqlEntry *entry, const Limit
         fill(*result, plan->result, call.results, 1);
     }
     for (int i = 0; i < plan->result_count; i++)
-        arena_defer(arena, free, call.results[i].data);
+        arena_defer(arena, free_result, &call.results[i]);
     return !fault || fail_with_fault(error, plan->program->source, call.fault_position, fault, limits);
 }

@@ -2,6 +2,9 @@
 #ifndef SDQL_ABI_H
 #define SDQL_ABI_H
 
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE
+#endif
 #include <stdint.h>
 
 typedef enum {
@@ -30,7 +33,7 @@ typedef struct {
 
 typedef struct {
     const SdqlArgument *arguments;
-    SdqlResult *results;    /* zeroed by the caller, who frees each `data` with free() */
+    SdqlResult *results;    /* zeroed by the caller, who hands each to sdql_free afterwards */
     int threads;            /* 0 for one */
     int64_t max_iterations; /* of a rec; 0 for no limit */
     int64_t memory_limit;   /* in bytes; 0 for no limit */
@@ -40,5 +43,8 @@ typedef struct {
 /* The entry point. The comment that opens a generated file lists its arguments and results. */
 typedef SdqlFault SdqlEntry(SdqlCall *call);
 SdqlEntry sdql_run;
+
+/* Frees a column of the result, also after a fault. */
+void sdql_free(SdqlResult *result);
 
 #endif

@@ -2,17 +2,9 @@
 #ifndef SDQL_WORKER_H
 #define SDQL_WORKER_H
 
-#include "runtime/abi.h"
+#include "runtime/memory.h"
 
 #include <setjmp.h>
-#include <stdbool.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
-
-#define SDQL_INLINE static inline __attribute__((unused, always_inline))
-#define SDQL_APART static __attribute__((unused, noinline))
-#define sdql_rarely(condition) __builtin_expect(!!(condition), 0)
 
 /* Before a loop whose steps depend on each other only through these reductions. */
 #ifdef _OPENMP
@@ -22,7 +14,7 @@
 #define SDQL_SIMD(...)
 #endif
 
-/* The header of memory that a pool has from malloc. */
+/* The header of memory that a pool has from the system. */
 typedef struct SdqlBlock {
     struct SdqlBlock *next, **link; /* `link` is the pointer that points here */
     int64_t size, padding;
@@ -55,18 +47,13 @@ SDQL_APART __attribute__((cold)) _Noreturn void sdql_fault(SdqlWorker *w, SdqlFa
     longjmp(w->escape, 1);
 }
 
-/* Has a block from malloc change its size; a new one is cleared on request. */
+/* sdql_resize, within the call's limit. */
 SDQL_APART void *sdql_obtain(SdqlWorker *w, void *old, int64_t old_size, int64_t size, bool cleared) {
     int64_t used = __atomic_add_fetch(&w->team->memory_used, size - old_size, __ATOMIC_RELAXED);
     bool allowed = !w->call->memory_limit || used <= w->call->memory_limit;
-    char *memory = !allowed ? NULL : cleared ? calloc(1, (size_t)size) : realloc(old, (size_t)size);
+    void *memory = allowed ? sdql_resize(old, old_size, size, cleared) : NULL;
     if (!memory)
         sdql_fault(w, SDQL_OUT_OF_MEMORY, 0);
-#ifdef MADV_HUGEPAGE
-    uintptr_t lead = (uintptr_t)memory % 4096;
-    if (size >= 2 << 20)
-        madvise((void *)((uintptr_t)memory - lead), (size_t)size + lead, MADV_HUGEPAGE);
-#endif
     return memory;
 }
 
@@ -74,7 +61,7 @@ SDQL_APART void sdql_free_blocks(SdqlWorker *w, SdqlBlock *block) {
     while (block) {
         SdqlBlock *next = block->next;
         __atomic_sub_fetch(&w->team->memory_used, block->size, __ATOMIC_RELAXED);
-        free(block);
+        sdql_give_back(block, block->size);
         block = next;
     }
 }
@@ -118,14 +105,15 @@ SDQL_APART void *sdql_private(int64_t count, size_t size) {
 
 SDQL_APART void sdql_dismiss(SdqlWorker *w) {
     for (int i = 0; w->pools && i < w->pool_count; i++) {
-        free(w->pools[i].chunk);
+        if (w->pools[i].chunk)
+            sdql_give_back(w->pools[i].chunk, w->pools[i].chunk->size);
         sdql_free_blocks(w, w->pools[i].blocks);
     }
     for (int i = 0; w->results && i < w->result_count; i++) {
         if (w->index == 0)
             w->call->results[i] = w->results[i];
         else
-            free(w->results[i].data);
+            sdql_give_back(w->results[i].data, w->results[i].capacity);
     }
     free(w->pools);
     free(w->results);
