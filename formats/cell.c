@@ -9,27 +9,6 @@
 
 enum { LONGEST_SPELLING = 64 };
 
-/* Besides ASCII's own: the no-break space and its narrow form, which spreadsheets put in and around numbers.
- */
-static int space_length(Text text) {
-    return !text.length                  ? 0
-           : is_blank(text.data[0])      ? 1
-           : starts_with(text, "\u00a0") ? 2
-           : starts_with(text, "\u202f") ? 3
-                                         : 0;
-}
-
-static Text trim_all_spaces(Text text) {
-    for (int length; (length = space_length(text));)
-        text = text_from(text, length);
-    for (int length = 1; length <= 3 && length <= text.length; length++)
-        if (space_length(text_from(text, text.length - length)) == length) {
-            text.length -= length;
-            length = 0;
-        }
-    return text;
-}
-
 static bool is_missing(Text text) {
     static const char *const words[] = {"", "NA", "N/A", "NaN", "-NaN", "NULL", ".", "\\N"};
     for (size_t i = 0; text.length <= 4 && i < COUNT_OF(words); i++)

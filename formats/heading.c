@@ -178,7 +178,7 @@ static int64_t line_of(const Source *source, Text lines, const Row *row) {
 
 static bool rows_end_empty(const Sample *sample, int first, int64_t width) {
     for (int i = first; i < sample->count; i++)
-        if (sample->rows[i].width == width && cell_of(sample, &sample->rows[i], width - 1).length)
+        if (sample->rows[i].width == width && trim(cell_of(sample, &sample->rows[i], width - 1)).length)
             return false;
     return true;
 }

@@ -26,7 +26,7 @@ static bool is_preamble(Text line) {
 
 static Text take_cell(const Bed *bed, Text *rest) {
     if (bed->has_tabs)
-        return take_until(rest, '\t');
+        return trim(take_until(rest, '\t'));
     Text word = rest->data ? take_word(rest) : text_of("");
     *rest = rest->length ? *rest : (Text){0};
     return word;
@@ -60,8 +60,7 @@ static bool parse_line(const Bed *bed, Chunk *chunk, int64_t number, Text line, 
     int width = count_cells(bed, line);
     if (width != bed->width)
         return chunk_fail(chunk, number, "the line has %d cells, but the first has %d", width, bed->width);
-    Text contig = trim(take_cell(bed, &line)), from = trim(take_cell(bed, &line)),
-         to = trim(take_cell(bed, &line));
+    Text contig = take_cell(bed, &line), from = take_cell(bed, &line), to = take_cell(bed, &line);
     int64_t start, end;
     if (!parse_whole(from, &start) || !parse_whole(to, &end) || start < 0 || end < start ||
         start == INT64_MAX)

@@ -56,12 +56,12 @@ typedef struct {
 } Attribute;
 
 static Attribute take_attribute(Text *rest) {
-    Text text = trim(*rest);
+    Text text = trim_all_spaces(*rest);
     int64_t length = 0;
-    while (length < text.length && !strchr(" =;", text.data[length]))
+    while (length < text.length && !strchr("=;", text.data[length]) && !space_length(text_from(text, length)))
         length++;
     Attribute attribute = {.key = {text.data, length}};
-    text = trim(text_from(text, length));
+    text = trim_all_spaces(text_from(text, length));
     attribute.is_escaped = starts_with(text, "=");
     text = trim(text_from(text, attribute.is_escaped));
     /* In GFF3 a quote is data, unless it wraps the whole value. */

@@ -15,6 +15,8 @@ typedef struct {
     Dialect dialect;
     int named_width; /* any cells after these must be empty */
     Oddity empty_rows, doubtful_quotes;
+    int64_t last_line; /* of the last row so far */
+    bool ends_in_total;
 } Table;
 
 static void note(Oddity *oddity, int64_t line) {
@@ -65,15 +67,29 @@ static bool split_records(Table *table, Chunk *chunk, Grid *grid) {
     return true;
 }
 
+static void note_last_row(Table *table, Text first_cell, int64_t line) {
+    Text word = trim(first_cell);
+    bool is_total = text_is_any_case(word, "total") || text_is_any_case(word, "totals") ||
+                    text_is_any_case(word, "grand total");
+#pragma omp critical(note_oddity)
+    if (line > table->last_line) {
+        table->last_line = line;
+        table->ends_in_total = is_total;
+    }
+}
+
 static void parse_chunk(Chunk *chunk, void *context) {
     Table *table = context;
     Grid *grid = grid_of_chunk(chunk);
     if (!split_regular(&table->dialect, chunk, grid))
         split_records(table, chunk, grid);
     int64_t width = table->dialect.width, rows = (int64_t)(grid->lines->length / sizeof(int64_t));
+    const int64_t *lines = (const int64_t *)grid->lines->data;
+    if (rows)
+        note_last_row(table, grid_cell(grid, (rows - 1) * width), lines[rows - 1]);
     for (int64_t row = 0; width > table->named_width && row < rows; row++)
-        if (grid_cell(grid, (row + 1) * width - 1).length)
-            fail_ragged(table, chunk, ((const int64_t *)grid->lines->data)[row], width);
+        if (trim(grid_cell(grid, (row + 1) * width - 1)).length)
+            fail_ragged(table, chunk, lines[row], width);
     sheet_add(&table->sheet, chunk, grid);
 }
 
@@ -99,6 +115,9 @@ static void report_oddities(const Table *table) {
         source_warn(source, table->doubtful_quotes.first,
                     "a quote here and one on a later line are read as data, since both lines are full rows; "
                     "--no-quotes says so");
+    if (table->ends_in_total)
+        source_warn(source, table->last_line,
+                    "the last row looks like a total, and is read like any other; head -n -1 leaves it out");
     for (int i = 0; source->options->shard && i < table->sheet.columns.count; i++)
         if (!table->sheet.columns.items[i].collector.declared) {
             source_warn(source, 0,

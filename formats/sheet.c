@@ -162,9 +162,10 @@ void sheet_add(Sheet *sheet, Chunk *chunk, Grid *grid) {
     }
 }
 
-static bool is_all_empty(const Column *column) {
+static bool is_all_blank(const Column *column) {
+    const Strings *strings = &column->strings;
     return column->type->kind == TYPE_STRING && column->count &&
-           !column->strings.offsets[column->strings.count];
+           !trim((Text){strings->bytes, strings->offsets[strings->count]}).length;
 }
 
 Column *sheet_finish(Sheet *sheet) {
@@ -179,7 +180,7 @@ Column *sheet_finish(Sheet *sheet) {
         SheetColumn *declared = &sheet->columns.items[c];
         Column *column = collector_finish(&declared->collector, source, has_commas);
         rows = column ? column->count : 0;
-        if (column && !(declared->is_optional && is_all_empty(column))) {
+        if (column && !(declared->is_optional && is_all_blank(column))) {
             PUSH(source->arena, fields, (Field){declared->collector.name, column->type});
             PUSH(source->arena, columns, column);
         }

@@ -61,3 +61,22 @@ Text trim(Text text) {
 bool text_is_any_case(Text text, const char *string) {
     return text.length == (int64_t)strlen(string) && !strncasecmp(text.data, string, (size_t)text.length);
 }
+
+int space_length(Text text) {
+    return !text.length                  ? 0
+           : is_blank(text.data[0])      ? 1
+           : starts_with(text, "\u00a0") ? 2
+           : starts_with(text, "\u202f") ? 3
+                                         : 0;
+}
+
+Text trim_all_spaces(Text text) {
+    for (int length; (length = space_length(text));)
+        text = text_from(text, length);
+    for (int length = 1; length <= 3 && length <= text.length; length++)
+        if (space_length(text_from(text, text.length - length)) == length) {
+            text.length -= length;
+            length = 0;
+        }
+    return text;
+}
