@@ -139,6 +139,10 @@ static void settle(Json *json, Node *node, NodeKind kind) {
     fill_up(json, node, count, node->first_line);
 }
 
+static bool fail_too_deep(Chunk *chunk, int64_t line) {
+    return chunk_fail(chunk, line, "the value is nested over the limit of %d deep", MAX_TYPE_DEPTH);
+}
+
 static bool add_value(Json *json, Node *node, json_t *value);
 
 static bool add_fields(Json *json, Node *node, json_t *object) {
@@ -164,8 +168,7 @@ static bool add_value(Json *json, Node *node, json_t *value) {
         return true;
     }
     if (kind != NODE_SCALAR && node->depth >= MAX_TYPE_DEPTH)
-        return chunk_fail(json->chunk, json->line, "the value is nested over the limit of %d deep",
-                          MAX_TYPE_DEPTH);
+        return fail_too_deep(json->chunk, json->line);
     if (node->kind == NODE_UNKNOWN)
         settle(json, node, kind);
     if (node->kind != kind)
@@ -229,7 +232,9 @@ static json_t *parse_line(Chunk *chunk, int64_t number, Text line) {
     }
     if (json_is_object(value))
         return value;
-    if (starts_with(line, "[") || text_is(line, "{"))
+    if (!value && json_error_code(&error) == json_error_stack_overflow)
+        fail_too_deep(chunk, number);
+    else if (starts_with(line, "[") || text_is(line, "{"))
         chunk_fail(chunk, number,
                    "JSON Lines has one whole object on each line; jq -c '%s' makes that of JSON",
                    *line.data == '[' ? ".[]" : ".");

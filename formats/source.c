@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { DOS_END_OF_FILE = 0x1a };
+enum { DOS_END_OF_FILE = 0x1a, LONG_LINE_SIZE = 1 << 23 };
 
 /* A shard's lines are counted from its start; those before it are counted only when a message needs them. */
 static int64_t line_in_file(const Source *source, int64_t line) {
@@ -81,11 +81,14 @@ static Text raw_text(const Source *source) {
     return (Text){source->text.data + source->clean, (int64_t)source->text.length - source->clean};
 }
 
+static int64_t first_line_length(Text text) {
+    Text line = take_until(&text, '\n');
+    return take_until(&line, '\r').length;
+}
+
 /* The first line's end decides. A CR at the end of what has been read may yet be followed by LF. */
 static LineEnds find_line_ends(Text text) {
-    int64_t i = 0;
-    while (i < text.length && text.data[i] != '\n' && text.data[i] != '\r')
-        i++;
+    int64_t i = first_line_length(text);
     if (i < text.length && text.data[i] == '\n')
         return ENDS_LF;
     while (i < text.length && text.data[i] == '\r')
@@ -211,11 +214,27 @@ static void drop_taken(Source *source) {
     source->start = 0;
 }
 
+/* Whether a line of which `seen` bytes have been read is over the limit. In a plain file the rest of a long
+ * line is measured first, so that refusing it takes no memory. */
+static bool is_too_long(const Source *source, int64_t seen) {
+    bool has_just_become_long = seen >= LONG_LINE_SIZE && seen < LONG_LINE_SIZE + BLOCK_SIZE;
+    int64_t at = has_just_become_long && source->is_plain ? lseek(source->fd, 0, SEEK_CUR) : -1;
+    char block[1 << 16];
+    for (int64_t got;
+         at >= 0 && seen <= MAX_LINE_SIZE && (got = pread(source->fd, block, sizeof block, at)) > 0;
+         at += got) {
+        if (first_line_length((Text){block, got}) < got)
+            return false;
+        seen += got;
+    }
+    return seen > MAX_LINE_SIZE;
+}
+
 bool source_fill(Source *source) {
     drop_taken(source);
     while (!source->at_end && !source->error->status) {
         int64_t seen = larger((int64_t)source->text.length - source->clean - 1, 0);
-        if (seen > MAX_LINE_SIZE)
+        if (is_too_long(source, seen))
             return source_fail(source, source->clean_lines + 1, "the line is longer than the limit of 1 GB");
         if (!read_block(source))
             return false;
