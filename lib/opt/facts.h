@@ -36,6 +36,7 @@ struct Facts {
     double updates;  /* dictionary: additions to entries while it is built */
     double distinct; /* different values */
     double chance;   /* bool: that it is true */
+    double missing;  /* that it is zero because a lookup found nothing */
 };
 
 /* Starts as {arena}. */

@@ -1,6 +1,8 @@
 /* The facts of each form of expression: an abstract interpreter. */
 #include "opt/facts.h"
 
+#include "opt/query.h"
+
 #include <math.h>
 
 /* A rec's facts are sought for so many rounds, and only so many recs deep; past that nothing is assumed. */
@@ -168,6 +170,7 @@ static const Facts *of_lookup(Analysis *an, const Expr *e) {
     Facts *facts =
         facts_join(an->arena, rebound(an->arena, dict->value, NULL, false), facts_zero(an->arena, e->type));
     facts->chance = found;
+    facts->missing = 1 - found;
     return thinned(an->arena, facts, found);
 }
 
@@ -249,6 +252,30 @@ static const Facts *of_rec(Analysis *an, const Expr *e) {
     return state;
 }
 
+/* The conjunct that bounds the same value as `bound` does, from the other side; or NULL. */
+static const Expr *opposite_bound(const Expr *conjuncts, const Expr *bound) {
+    enum { FURTHEST = 16 };
+    const Expr *less[2], *more[2];
+    for (int i = 0; i < FURTHEST && conjuncts && read_order(bound, &less[0], &more[0]); i++) {
+        const Expr *last = is_op(conjuncts, OP_AND) ? conjuncts->args[1] : conjuncts;
+        conjuncts = is_op(conjuncts, OP_AND) ? conjuncts->args[0] : NULL;
+        for (int side = 0; side < 2 && read_order(last, &less[1], &more[1]); side++)
+            if (less[side]->kind == EXPR_CONST && more[!side]->kind == EXPR_CONST &&
+                type_holds_int(less[side]->type) && same_expr(more[side], less[!side]))
+                return last;
+    }
+    return NULL;
+}
+
+static const Facts *of_conjunction(Analysis *an, const Expr *e, const Facts *const *operands) {
+    Facts *facts = facts_of_scalar(an->arena, e, operands);
+    const Expr *other = opposite_bound(e->args[0], e->args[1]);
+    double one_side = other ? facts_of(an, other)->chance : 0;
+    if (one_side > 0)
+        facts->chance = operands[0]->chance / one_side * fmax(one_side + operands[1]->chance - 1, 0.005);
+    return facts;
+}
+
 static const Facts *of_operation(Analysis *an, const Expr *e) {
     if (is_op(e, OP_RANGE))
         return of_range(an, e);
@@ -259,6 +286,8 @@ static const Facts *of_operation(Analysis *an, const Expr *e) {
     const Facts *operands[3] = {0};
     for (int i = 0; i < e->count; i++)
         operands[i] = analyse(an, e->args[i]);
+    if (is_op(e, OP_AND))
+        return of_conjunction(an, e, operands);
     /* The planner has expanded the other operations on containers. */
     return e->type->depth > 0 ? facts_any(an->arena, e->type) : facts_of_scalar(an->arena, e, operands);
 }

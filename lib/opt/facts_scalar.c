@@ -78,6 +78,8 @@ static double chance_of(const Expr *e, const Facts *a, const Facts *b) {
     case OP_NE: {
         double distinct = fmax(a->distinct, b->distinct),
                equal = distinct < 1e12 ? 1 / fmax(distinct, 1) : 0.1;
+        if (is_zero(e->args[1]) && a->missing > 0)
+            equal = a->missing;
         return e->op == OP_EQ ? equal : 1 - equal;
     }
     case OP_LT:

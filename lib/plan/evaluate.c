@@ -23,7 +23,8 @@ static const Sym *constant(Planner *p, const Expr *e) {
 
 static const Sym *build(Planner *p, const Expr *e) {
     const char *name = p->name ? p->name : e->type->has_dict ? "dict" : "total";
-    Place place = place_new(p, &(Root){.site = e, .name = name, .facts = facts_of(p->analysis, e)});
+    Place place = place_new(
+        p, &(Root){.site = e, .name = name, .facts = facts_of(p->analysis, e), .is_finished = true});
     const char *outer = p->name;
     p->name = NULL;
     if (e->kind == EXPR_FIELD)
@@ -31,6 +32,7 @@ static const Sym *build(Planner *p, const Expr *e) {
     else
         accumulate(p, place, e);
     p->name = outer;
+    place_finish(p, place);
     return place_read(p, place);
 }
 
@@ -135,6 +137,19 @@ static const Sym *evaluate_strict(Planner *p, const Expr *e) {
     }
 }
 
+/* d(k) != 0 asks only whether there is an entry. */
+static bool tests_entry(const Expr *e) {
+    return (is_op(e, OP_NE) || is_op(e, OP_EQ)) && e->args[0]->kind == EXPR_LOOKUP && is_zero(e->args[1]) &&
+           !type_is_array(e->args[0]->args[0]->type);
+}
+
+static const Sym *evaluate_entry_test(Planner *p, const Expr *e) {
+    Builder b = {p->arena, e->position};
+    const Expr *has = make_binary(&b, OP_HAS, e->args[0]->args[0], e->args[0]->args[1]);
+    const Code *found = evaluate_strict(p, has)->code;
+    return new_sym(p, e->type, e->op == OP_NE ? found : code_not(found));
+}
+
 static const Sym *evaluate_form(Planner *p, const Expr *e) {
     switch (e->kind) {
     case EXPR_CONST: return constant(p, e);
@@ -151,6 +166,8 @@ static const Sym *evaluate_form(Planner *p, const Expr *e) {
     case EXPR_ARRAY: return build(p, e);
     default: break;
     }
+    if (tests_entry(e))
+        return evaluate_entry_test(p, e);
     if (is_op(e, OP_AND) || is_op(e, OP_OR))
         return evaluate_connective(p, e);
     return is_op(e, OP_ADD) && e->type->depth > 0 ? build(p, e) : evaluate_strict(p, e);

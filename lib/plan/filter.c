@@ -10,6 +10,8 @@ enum { BATCH = 1024, FEWEST_STEPS = 512, MOST_PASSES = 8 };
 /* Above the first chance a branch is predicted well; below the second few cache lines of a column are needed.
  */
 static const double NEARLY_ALWAYS = 0.95, SELDOM = 0.04;
+/* A lookup that finds an entry more often than this is not worth doing twice. */
+static const double OFTEN = 0.7;
 
 typedef LIST(const Expr *) Conditions;
 
@@ -28,13 +30,6 @@ static void split(Arena *arena, const Expr *condition, Conditions *conditions) {
     } else {
         PUSH(arena, *conditions, condition);
     }
-}
-
-static bool is_cell(const Planner *p, const Expr *e) {
-    if (e->kind == EXPR_LOOKUP)
-        return is_atom(e->args[0]) && e->args[1]->kind == EXPR_VAR &&
-               always_finds(facts_of(p->analysis, e->args[0]), facts_of(p->analysis, e->args[1]));
-    return is_atom(e);
 }
 
 static bool is_columnwise(const Planner *p, const Expr *e) {
@@ -100,45 +95,69 @@ static const Code *open_kept(Planner *p, const Batch *batch) {
     return batch->count ? ir_let(p->ir, "offset", code_index(batch->kept, i)) : i;
 }
 
-/* Keeps the positions where `test` is not zero. */
-static void narrow(Planner *p, Batch *batch, const Expr *test) {
+typedef const Code *Test(Planner *p, const Expr *e);
+
+static const Code *holds(Planner *p, const Expr *condition) {
+    return evaluate(p, condition)->code;
+}
+
+/* Keeps the positions where the test of `e` holds. */
+static void narrow(Planner *p, Batch *batch, Test *test, const Expr *e) {
     Ir *ir = p->ir;
     const Code *count = ir_mutable(ir, "count", &C_INT64, NULL);
     Block *outer = ir->block;
     const Code *offset = open_kept(p, batch);
     bind_step(p, batch, code_binary(batch->start, "+", offset));
-    const Code *holds = ir_let(ir, "holds", code_not(sym_is_zero(p, evaluate(p, test))));
+    const Code *is_kept = ir_let(ir, "holds", test(p, e));
     ir_assign(ir, code_index(batch->kept, count), offset);
-    ir_update(ir, count, "+=", holds);
+    ir_update(ir, count, "+=", is_kept);
     ir_close(ir, outer);
     batch->count = count;
-    batch->chance *= chance_of(p, test);
+    batch->chance *= chance_of(p, e);
 }
 
-/* The lookup that an inner sum runs over, if it is cheap enough to do twice and often finds nothing. */
-static const Expr *selective_join(const Planner *p, const Expr *body) {
-    const Expr *lookup = body->kind == EXPR_SUM ? body->args[0] : NULL;
-    if (!lookup || lookup->kind != EXPR_LOOKUP || lookup->args[0]->kind != EXPR_VAR ||
-        !is_cell(p, lookup->args[1]))
-        return NULL;
-    const Sym *dict = map_get(&p->syms, lookup->args[0]->var);
-    bool is_outer = dict && ir_is_open(p->ir, dict->home);
-    return is_outer && chance_of(p, lookup) < 0.7 && dict->place && dict->place->shape->rep != &REP_HASH
-               ? lookup
-               : NULL;
+static void prefetch(Planner *p, const Batch *batch, Fetch fetch) {
+    if (!fetch.key)
+        return;
+    Block *outer = p->ir->block;
+    ir_note(p->ir, "prefetched");
+    bind_step(p, batch, code_binary(batch->start, "+", open_kept(p, batch)));
+    fetch.dict.shape->rep->prefetch(p, fetch.dict, sym_bind(p, "key", evaluate(p, fetch.key)));
+    ir_close(p->ir, outer);
+}
+
+static bool is_worth_sifting(const Planner *p, const Expr *lookup) {
+    return chance_of(p, lookup) < OFTEN && can_sift(p, lookup);
+}
+
+/* Gives the share of the positions that it keeps. */
+static double look_ahead(Planner *p, Batch *batch, Lookups lookups, bool only_hashed) {
+    double before = batch->chance;
+    for (int i = 0; i < lookups.count; i++)
+        if (is_worth_sifting(p, lookups.items[i]) && (!only_hashed || is_hashed(p, lookups.items[i])))
+            narrow(p, batch, sift, lookups.items[i]);
+    for (int i = 0; i < lookups.count; i++)
+        prefetch(p, batch, fetch_for_lookup(p, lookups.items[i]));
+    return batch->chance > 0 ? batch->chance / before : 1;
 }
 
 bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
     Ir *ir = p->ir;
     double steps = facts_of(p->analysis, sum->args[0])->count, chance = 1;
+    if (steps * p->magnify < FEWEST_STEPS || dict_has_zeros(source))
+        return false;
     Conditions conditions = {0};
     const Expr *body = sum->args[1];
     for (; body->kind == EXPR_IF && is_zero(body->args[2]); body = body->args[1]) {
         split(p->arena, body->args[0], &conditions);
         chance *= chance_of(p, body->args[0]);
     }
-    const Expr *join = selective_join(p, body);
-    if (steps * p->magnify < FEWEST_STEPS || dict_has_zeros(source) || (chance > NEARLY_ALWAYS && !join))
+    Lookups joins = required_lookups(p, sum, body), all = required_lookups(p, sum, sum->args[1]);
+    Fetch addition = fetch_for_addition(p, sum, target, body);
+    bool gains = chance <= NEARLY_ALWAYS || addition.key;
+    for (int i = 0; i < all.count; i++)
+        gains |= is_worth_sifting(p, all.items[i]) || fetch_for_lookup(p, all.items[i]).key;
+    if (!gains)
         return false;
 
     Block *outer = ir->block;
@@ -151,14 +170,16 @@ bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *so
         ir_let(ir, "size",
                CALL(&C_INT64, "sdql_least", code_binary(span.end, "-", batch.start), int_code(p, BATCH)));
     int done = narrow_by_columns(p, &batch, &conditions);
-    for (int passes = 0; done < conditions.count && passes < MOST_PASSES; passes++)
-        narrow(p, &batch, conditions.items[done++]);
-    if (join && done == conditions.count)
-        narrow(p, &batch, join);
+    for (int passes = 0; done < conditions.count && passes < MOST_PASSES; passes++, done++) {
+        double sifted = look_ahead(p, &batch, required_lookups(p, sum, conditions.items[done]), true);
+        narrow(p, &batch, holds, conditions.items[done]);
+        batch.chance /= sifted;
+    }
+    double sifted = look_ahead(p, &batch, joins, false);
+    prefetch(p, &batch, addition);
     bind_step(p, &batch, ir_let(ir, "position", code_binary(batch.start, "+", open_kept(p, &batch))));
-    /* The inner sum's own estimate allows for the lookups that find nothing. */
-    if (join && done == conditions.count && chance_of(p, join) > 0)
-        ir->block->times /= chance_of(p, join);
+    /* The body's own estimates allow for the lookups that find nothing. */
+    ir->block->times /= sifted;
     while (done < conditions.count)
         open_condition(p, conditions.items[done++]);
     accumulate(p, target, body);

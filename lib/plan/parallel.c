@@ -21,11 +21,19 @@ static bool is_shared(const Shape *shape) {
     return shape->rep == &REP_DENSE && shape->is_root && shape->facts->once;
 }
 
-static bool shares_any(const Shape *shape) {
+/* Whether the parts' entries can be copied end to end as they are. In a loop the last one might be added to
+ * again, and would need the workspaces of the worker that built it. */
+static bool is_appended(const Planner *p, const Shape *shape) {
+    return shape->rep && shape->rep->appends && shape->is_root &&
+           (!shape->value->allocates || shape->facts->once || !p->ir->block->repeats);
+}
+
+/* Whether the total points into the memory of the parts. */
+static bool keeps_parts(const Planner *p, const Shape *shape) {
     for (int i = 0; i < shape->field_count; i++)
-        if (shape->fields[i] && shares_any(shape->fields[i]))
+        if (shape->fields[i] && keeps_parts(p, shape->fields[i]))
             return true;
-    return is_shared(shape);
+    return is_shared(shape) || (is_appended(p, shape) && (shape->key->allocates || shape->value->allocates));
 }
 
 static bool has_dict_fields(const Shape *shape) {
@@ -108,6 +116,8 @@ static void merge(Planner *p, Place whole, const Code *parts, const Path *path) 
     if (shape->rep == &REP_OUTPUT) {
         ir_perform(p->ir, CALL(&C_VOID, "sdql_gather_results", p->ir->worker));
         ir_update(p->ir, target.code, "+=", open_others(p, whole, parts).code);
+    } else if (is_appended(p, shape)) {
+        append_part(p, target, follow(open_others(p, whole, parts), path));
     } else if (shape->rep && shape->rep->merge && shape->is_root && !shape->value->allocates) {
         ir_parallel(p->ir);
         Span slice = even_share(p, (Span){int_code(p, 0), shape->rep->end(p, target)});
@@ -142,7 +152,7 @@ void add_in_parallel(Planner *p, Place target, const Expr *sum, const Sym *sourc
     ir_if(ir, code_with_int(code_member(worker, "count"), ">", 1));
     merge(p, target, parts, NULL);
     if (target.pool)
-        ir_perform(ir,
-                   CALL(&C_VOID, shares_any(shape) ? "sdql_adopt" : "sdql_discard", ir->worker, target.pool));
+        ir_perform(ir, CALL(&C_VOID, keeps_parts(p, shape) ? "sdql_adopt" : "sdql_discard", ir->worker,
+                            target.pool));
     ir_close(ir, outer);
 }

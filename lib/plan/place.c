@@ -66,6 +66,14 @@ Place place_prepare(Planner *p, Place place) {
     return place;
 }
 
+void place_finish(Planner *p, Place place) {
+    const Shape *shape = place.shape;
+    for (int i = 0; shape->facts->type->has_dict && i < shape->field_count; i++)
+        place_finish(p, place_field(place, i));
+    if (shape->rep && shape->rep->finish)
+        shape->rep->finish(p, place);
+}
+
 static const Sym *read_cov(Planner *p, Place place) {
     const Shape *shape = place.shape;
     const Type *type = shape->facts->type;

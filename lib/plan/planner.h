@@ -72,11 +72,13 @@ typedef struct {
     double span;               /* of its keys; infinite if they cannot be numbered */
     double count, updates;     /* expected, in each one */
     double lookups, scans;     /* the same */
+    double hits;               /* the lookups that find an entry */
     double siblings;           /* how many are expected to exist at once */
     double room;               /* the bytes that each may take whatever its entries, however many there are */
     double shared_room;        /* and that all may take together */
     double builds;             /* how many are expected in the whole run */
     bool is_root, is_repeated; /* no dictionary holds it; it is built more than once */
+    bool is_finished;          /* it is outermost, and gets place_finish */
     bool is_alone;             /* while one is being built, no other is built or read */
 } Level;
 
@@ -88,23 +90,31 @@ typedef struct {
     /* In nanoseconds for each dictionary, roughly; infinite where it would be wrong or could take too much
      * memory. */
     double (*cost)(const Level *level);
-    void (*define)(Planner *p, Shape *shape);
+    void (*define)(Planner *p, Shape *shape, const Level *level);
     /* Optional: gets the arrays that an empty one needs. An outermost one has them from the start. */
     void (*allocate)(Planner *p, Place dict);
     /* Optional: the work that several additions can share. It must do no harm when repeated. */
     void (*prepare)(Planner *p, Place dict);
     void (*add)(Planner *p, Place dict, const Sym *key, Term value);
+    /* Optional: the work that can wait until the last addition. */
+    void (*finish)(Planner *p, Place dict);
     const Code *(*end)(Planner *p, Place dict);
     Item (*item)(Planner *p, Place dict, const Code *position);
     /* Optional: without it a lookup walks through the entries. */
     Found (*find)(Planner *p, const Sym *dict, const Sym *key);
+    /* Optional: a quick test without branches, which holds of every key that is there. A hash table needs its
+     * sieve for it. */
+    const Code *(*sift)(Planner *p, const Sym *dict, const Sym *key);
+    /* Optional: starts to load the memory that finding or adding the key will wait for. */
+    void (*prefetch)(Planner *p, Place dict, const Sym *key);
     /* Optional: a faster way to add a slice of another worker's part, from position `begin` to `end`. */
     void (*merge)(Planner *p, Place dict, Place part, Span slice);
     bool has_holes; /* there is a position for every possible key */
+    bool appends;   /* a key is added to only while its entry is the list's last */
 } Representation;
 
-extern const Representation REP_ARRAY, REP_SINGLE, REP_LIST, REP_RUNS, REP_DENSE, REP_BITMAP, REP_INDEXED,
-    REP_WORKSPACE, REP_HASH, REP_OUTPUT;
+extern const Representation REP_ARRAY, REP_SINGLE, REP_LIST, REP_DENSE, REP_BITMAP, REP_INDEXED,
+    REP_WORKSPACE, REP_RANKED, REP_HASH, REP_LATE_HASH, REP_OUTPUT;
 
 typedef enum {
     SHAPE_SCALAR,
@@ -136,6 +146,7 @@ struct Shape {
     const CType *entry;
     Usage *usage;
     bool is_root, expects_lookups;
+    bool has_sieve, is_large; /* of a hash table; a large one is expected to outgrow the caches */
     int scratch_pool;
     const Result *result; /* REP_OUTPUT */
 };
@@ -220,6 +231,25 @@ const Sym *evaluate_product(Planner *p, const Expr *prod);
 /* Like add_steps, if the loop is of the kind that gains by it. */
 bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Span span);
 
+/* lookahead.c */
+typedef LIST(const Expr *) Lookups;
+/* Whether it is a variable, a field of one, or an element of a stored array that is sure to be there. */
+bool is_cell(const Planner *p, const Expr *e);
+/* The lookups that must find an entry for `e` to be other than zero, and that a loop can try first: in
+ * dictionaries from outside it, with keys made of its own cells. `e` is a part of the loop's body. */
+Lookups required_lookups(Planner *p, const Expr *loop, const Expr *e);
+bool is_hashed(const Planner *p, const Expr *lookup);
+/* Whether it is quick to tell that the lookup may find an entry; and that test. */
+bool can_sift(const Planner *p, const Expr *lookup);
+const Code *sift(Planner *p, const Expr *lookup);
+/* The key that `e` adds to the target with, or looks up, if the memory for that is worth asking for early. */
+typedef struct {
+    const Expr *key;
+    Place dict;
+} Fetch;
+Fetch fetch_for_lookup(const Planner *p, const Expr *lookup);
+Fetch fetch_for_addition(const Planner *p, const Expr *loop, Place target, const Expr *e);
+
 /* outer_product.c */
 bool add_outer_products(Planner *p, Place target, const Expr *sum, const Sym *source, Span span);
 
@@ -289,7 +319,8 @@ typedef struct {
     const char *name;
     const Facts *facts;
     double lookups; /* known beforehand */
-    bool has_twin;  /* the last one is read while the next is built */
+    bool is_finished;
+    bool has_twin; /* the last one is read while the next is built */
 } Root;
 const Shape *shape_of(Planner *p, const Root *root);
 void count_lookup(Planner *p, const Shape *dict);
@@ -307,6 +338,8 @@ Place place_field(Place record, int index);
 void place_clear(Planner *p, Place place);
 /* Gets its dictionaries ready for additions, so that a loop need not. */
 Place place_prepare(Planner *p, Place place);
+/* After the last addition to a place whose Root said that it would be finished. */
+void place_finish(Planner *p, Place place);
 const Sym *place_read(Planner *p, Place place);
 void place_add(Planner *p, Place place, const Sym *sym);
 /* Copies a key into memory that is not yet cleared. */
@@ -365,6 +398,13 @@ const Code *list_append(Planner *p, Place dict, const Sym *key);
 void add_to_entry(Planner *p, Place dict, const Code *position, Term value);
 Found found_at(Planner *p, Place dict, const Code *found, const Code *position);
 double entries_cost(const Level *level);
+/* For keys that come once or in runs; the cost is infinite for others. */
+double appending_cost(const Level *level);
+void add_at_end(Planner *p, Place dict, const Sym *key, Term value);
+/* Adds another worker's part, which goes on where this one ends. */
+void append_part(Planner *p, Place dict, Place part);
+/* An array with a 32-bit word for each entry's key. */
+const Code *words_of_keys(Planner *p, Place dict, const Code *(*word)(Planner *, const Shape *, const Sym *));
 
 /* rep_array.c */
 /* Lengthens the array as far as the index, if need be. */

@@ -7,8 +7,8 @@ static double cost(const Level *level) {
     return type_is_array(level->facts->type) ? 0 : INFINITY;
 }
 
-static void define(Planner *p, Shape *shape) {
-    (void)p;
+static void define(Planner *p, Shape *shape, const Level *level) {
+    (void)p, (void)level;
     shape->ctype = &C_LIST;
     shape->entry = shape->value->ctype;
 }

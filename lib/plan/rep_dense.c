@@ -35,7 +35,8 @@ static double dense_cost(const Level *level) {
     return cells_cost(level, level->span * (double)level->value->ctype->size, 0.5);
 }
 
-static void define_dense(Planner *p, Shape *shape) {
+static void define_dense(Planner *p, Shape *shape, const Level *level) {
+    (void)level;
     shape->ctype = ctype_pointer(p->arena, shape->value->ctype);
     key_enumerate(p, shape->key);
 }
@@ -98,7 +99,8 @@ static double bitmap_cost(const Level *level) {
     return cells_cost(level, level->span / 8, 0.7) + 0.5 * level->updates + 0.1 * level->lookups;
 }
 
-static void define_bitmap(Planner *p, Shape *shape) {
+static void define_bitmap(Planner *p, Shape *shape, const Level *level) {
+    (void)level;
     shape->ctype = ctype_pointer(p->arena, &C_UINT64);
     key_enumerate(p, shape->key);
 }

@@ -16,7 +16,8 @@ static double accesses_cost(const Level *level) {
            2 * level->count;
 }
 
-static void define(Planner *p, Shape *shape) {
+static void define(Planner *p, Shape *shape, const Level *level) {
+    (void)level;
     shape->ctype = &C_INDEXED;
     shape->scratch_pool = new_pool(p);
     define_entry(p, shape);

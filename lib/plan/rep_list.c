@@ -92,33 +92,20 @@ static double walking_cost(const Level *level) {
     return level->lookups == 0 ? 0 : level->facts->most > 16 ? INFINITY : level->lookups * (2 + level->count);
 }
 
-static double list_cost(const Level *level) {
-    return level->facts->once ? entries_cost(level) + walking_cost(level) : INFINITY;
+double appending_cost(const Level *level) {
+    return level->facts->once      ? entries_cost(level)
+           : level->facts->in_runs ? entries_cost(level) + level->updates + 3 * level->count
+                                   : INFINITY;
 }
 
-static void define_list(Planner *p, Shape *shape) {
+static double cost(const Level *level) {
+    return appending_cost(level) + walking_cost(level);
+}
+
+static void define(Planner *p, Shape *shape, const Level *level) {
+    (void)level;
     shape->ctype = &C_LIST;
     define_entry(p, shape);
-}
-
-static void add_to_list(Planner *p, Place dict, const Sym *key, Term value) {
-    list_make_room(p, dict);
-    Place place = entry_value(dict, list_append(p, dict, key));
-    place.fresh = true;
-    add_term(p, place, value);
-}
-
-const Representation REP_LIST = {.name = "a list",
-                                 .cost = list_cost,
-                                 .define = define_list,
-                                 .add = add_to_list,
-                                 .end = list_count,
-                                 .item = list_item};
-
-static double runs_cost(const Level *level) {
-    return level->facts->in_runs
-               ? entries_cost(level) + walking_cost(level) + level->updates + 3 * level->count
-               : INFINITY;
 }
 
 static void add_to_run(Planner *p, Place dict, const Sym *key, Term value) {
@@ -132,9 +119,47 @@ static void add_to_run(Planner *p, Place dict, const Sym *key, Term value) {
     add_to_entry(p, dict, last, value);
 }
 
-const Representation REP_RUNS = {.name = "a list of runs",
-                                 .cost = runs_cost,
-                                 .define = define_list,
-                                 .add = add_to_run,
+void add_at_end(Planner *p, Place dict, const Sym *key, Term value) {
+    if (!dict.shape->facts->once) {
+        add_to_run(p, dict, key, value);
+        return;
+    }
+    list_make_room(p, dict);
+    Place place = entry_value(dict, list_append(p, dict, key));
+    place.fresh = true;
+    add_term(p, place, value);
+}
+
+void append_part(Planner *p, Place dict, Place part) {
+    const Code *first = int_code(p, !dict.shape->facts->once);
+    if (!dict.shape->facts->once) {
+        Block *outer = ir_if(p->ir, code_with_int(list_count(p, part), ">", 0));
+        Item item = list_item(p, part, int_code(p, 0));
+        dict_add(p, dict, item.key, (Term){.sym = item.value});
+        ir_close(p->ir, outer);
+    }
+    ir_assign(p->ir, list_of(dict),
+              CALL(&C_LIST, "sdql_append", p->ir->worker, dict.pool, list_of(dict), list_of(part), first,
+                   code_sizeof(p->arena, dict.shape->entry)));
+}
+
+const Code *words_of_keys(Planner *p, Place dict,
+                          const Code *(*word)(Planner *, const Shape *, const Sym *)) {
+    Ir *ir = p->ir;
+    const Code *words = ir_let(ir, "words",
+                               CALL(ctype_pointer(p->arena, &C_UINT32), "sdql_uncleared", ir->worker,
+                                    dict.pool, list_count(p, dict), code_sizeof(p->arena, &C_UINT32)));
+    Block *outer = ir->block;
+    const Code *i = ir_for(ir, "i", int_code(p, 0), list_count(p, dict), dict.shape->facts->count);
+    ir_assign(ir, code_index(words, i), word(p, dict.shape->key, list_item(p, dict, i).key));
+    ir_close(ir, outer);
+    return words;
+}
+
+const Representation REP_LIST = {.name = "a list",
+                                 .cost = cost,
+                                 .define = define,
+                                 .add = add_at_end,
                                  .end = list_count,
-                                 .item = list_item};
+                                 .item = list_item,
+                                 .appends = true};

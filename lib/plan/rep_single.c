@@ -8,7 +8,8 @@ static double cost(const Level *level) {
     return level->facts->most <= 1 && !rewrites_key ? 0 : INFINITY;
 }
 
-static void define(Planner *p, Shape *shape) {
+static void define(Planner *p, Shape *shape, const Level *level) {
+    (void)level;
     define_entry(p, shape);
     shape->ctype = shape->entry;
     shape->zero_is_blank = shape->value->zero_is_blank;

@@ -6,8 +6,8 @@
 
 /* Of equal costs the first wins. A hash table always applies, and nothing else holds an array. */
 static const Representation *const representations[] = {
-    &REP_ARRAY,  &REP_SINGLE,    &REP_LIST,    &REP_RUNS, &REP_DENSE,
-    &REP_BITMAP, &REP_WORKSPACE, &REP_INDEXED, &REP_HASH,
+    &REP_ARRAY,     &REP_SINGLE,  &REP_LIST,   &REP_DENSE,     &REP_BITMAP,
+    &REP_WORKSPACE, &REP_INDEXED, &REP_RANKED, &REP_LATE_HASH, &REP_HASH,
 };
 
 typedef LIST(Usage *) Usages;
@@ -133,12 +133,15 @@ static Shape *dict_shape(Chooser *c, const Facts *facts, Context context) {
                    .count = facts->count * scale,
                    .updates = facts->updates * scale,
                    .lookups = usage.lookups / made,
+                   .hits = usage.lookups / made *
+                           fmin(1, facts->count / fmax(fmin(facts->key->distinct, facts->most), 1)),
                    .scans = usage.scans / made,
                    .siblings = context.siblings,
                    .room = p->room / context.most_siblings,
                    .shared_room = p->room,
                    .builds = made,
                    .is_root = shape->is_root,
+                   .is_finished = shape->is_root && c->root->is_finished,
                    .is_repeated = made > 1,
                    .is_alone = context.is_alone && !c->root->has_twin};
     double least = INFINITY;
@@ -150,7 +153,7 @@ static Shape *dict_shape(Chooser *c, const Facts *facts, Context context) {
             shape->rep = representations[i];
         }
     }
-    shape->rep->define(p, shape);
+    shape->rep->define(p, shape, &level);
     return shape;
 }
 
@@ -174,6 +177,8 @@ static Shape *choose(Chooser *c, const Facts *facts, Context context) {
 static void describe(Buffer *out, const Shape *shape) {
     if (shape->kind == SHAPE_DICT) {
         buffer_format(out, "%s", shape->rep ? shape->rep->name : "always empty");
+        if (shape->rep && shape->rep->appends && !shape->facts->once)
+            buffer_string(out, " (in runs)");
         if (shape->rep && shape->key->kind == SHAPE_ROW)
             buffer_string(out, " of row numbers");
         if (shape->rep && shape->value->facts->type->has_dict) {

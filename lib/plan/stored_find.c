@@ -110,7 +110,8 @@ static const Facts *index_facts(Planner *p, const Column *column) {
 static const Sym *build_index(Planner *p, const Column *column, double lookups) {
     Block *current = enter_prologue(p);
     const char *name = arena_format(p->arena, "%s index", stored_path(p, column));
-    Place index = place_new(p, &(Root){.name = name, .facts = index_facts(p, column), .lookups = lookups});
+    Place index = place_new(
+        p, &(Root){.name = name, .facts = index_facts(p, column), .lookups = lookups, .is_finished = true});
     const Code *row = int_code(p, 0);
     if (column->count != 1)
         row = ir_for(p->ir, "row", row, statistic(p, "rows", column->count), (double)column->count);
@@ -121,6 +122,7 @@ static const Sym *build_index(Planner *p, const Column *column, double lookups) 
         value = new_sym(p, type_scalar(TYPE_INT), code_with_int(value->row, "+", 1));
     dict_add(p, index, index_key(p, dict, item.key), (Term){.sym = value});
     ir_close(p->ir, p->ir->root);
+    place_finish(p, index);
     const Sym *built = place_read(p, index);
     p->ir->block = current;
     return built;

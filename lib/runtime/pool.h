@@ -54,6 +54,10 @@ SDQL_APART void *sdql_zeroed(SdqlWorker *w, int64_t pool, int64_t count, int64_t
     return sdql_allocate(w, w->pools + pool, sdql_bytes(w, count, size), true);
 }
 
+SDQL_APART void *sdql_uncleared(SdqlWorker *w, int64_t pool, int64_t count, int64_t size) {
+    return sdql_allocate(w, w->pools + pool, sdql_bytes(w, count, size), false);
+}
+
 /* Gives back a large allocation; a small one waits for the pool's reset. */
 SDQL_INLINE void sdql_release(SdqlWorker *w, void *memory, int64_t bytes) {
     if (bytes < SDQL_LARGE)

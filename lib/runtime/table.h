@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     SdqlList list;
     uint64_t *slots;
+    uint64_t *sieve; /* see index.h */
 } SdqlTable;
 
 /* Makes room for `needed` entries or more. */
@@ -32,6 +33,19 @@ SDQL_APART SdqlList sdql_grow(SdqlWorker *w, int64_t pool, SdqlList list, int64_
     list.data = sdql_enlarge(w, w->pools + pool, list.data, sdql_bytes(w, list.capacity, size),
                              sdql_bytes(w, capacity, size));
     list.capacity = (uint32_t)capacity;
+    return list;
+}
+
+/* Adds another list's entries, from position `first` on. */
+SDQL_APART SdqlList sdql_append(SdqlWorker *w, int64_t pool, SdqlList list, SdqlList other, int64_t first,
+                                int64_t size) {
+    int64_t more = other.count - first;
+    if (more <= 0)
+        return list;
+    if (list.count + more > list.capacity)
+        list = sdql_grow(w, pool, list, list.count + more, size);
+    memcpy((char *)list.data + list.count * size, (char *)other.data + first * size, (size_t)(more * size));
+    list.count += (uint32_t)more;
     return list;
 }
 
@@ -63,6 +77,17 @@ SDQL_INLINE int64_t sdql_probe(SdqlTable table, uint64_t tag, int64_t at) {
     return at;
 }
 
+SDQL_INLINE int64_t sdql_free_slot(SdqlTable table, uint64_t tag) {
+    int64_t at = sdql_home(table, tag);
+    while (table.slots[at])
+        at = (at + 1) & (2 * (int64_t)table.list.capacity - 1);
+    return at;
+}
+
+SDQL_INLINE void sdql_prefetch_slot(SdqlTable table, uint64_t tag) {
+    __builtin_prefetch((void *)((uintptr_t)table.slots + 8 * (uintptr_t)sdql_home(table, tag)));
+}
+
 /* -1 for a free slot. */
 SDQL_INLINE int64_t sdql_position(SdqlTable table, int64_t at) {
     return (int64_t)(uint32_t)table.slots[at] - 1;
@@ -75,17 +100,17 @@ SDQL_INLINE void sdql_claim(SdqlTable table, int64_t at, uint64_t tag, int64_t p
 SDQL_APART SdqlTable sdql_grow_table(SdqlWorker *w, int64_t pool, SdqlTable old, int64_t size) {
     if (old.list.capacity > INT32_MAX)
         sdql_fault(w, SDQL_OUT_OF_MEMORY, 0);
-    SdqlTable table = {sdql_grow(w, pool, old.list, 4, size), NULL};
+    SdqlTable table = {sdql_grow(w, pool, old.list, 4, size), NULL, NULL};
     int64_t slot_count = 2 * (int64_t)table.list.capacity, old_count = 2 * (int64_t)old.list.capacity;
     table.slots = sdql_zeroed(w, pool, slot_count, sizeof *table.slots);
+    /* With the used slots packed first, the loop that moves them is easier to predict. */
+    int64_t used = 0;
     for (int64_t i = 0; i < old_count; i++) {
-        if (!old.slots[i])
-            continue;
-        int64_t at = sdql_home(table, old.slots[i] >> 32);
-        while (table.slots[at])
-            at = (at + 1) & (slot_count - 1);
-        table.slots[at] = old.slots[i];
+        old.slots[used] = old.slots[i];
+        used += old.slots[i] != 0;
     }
+    for (int64_t i = 0; i < used; i++)
+        table.slots[sdql_free_slot(table, old.slots[i] >> 32)] = old.slots[i];
     sdql_release(w, old.slots, old_count * (int64_t)sizeof *old.slots);
     return table;
 }

@@ -4,7 +4,7 @@ import ctypes
 import os
 import subprocess
 from dataclasses import dataclass
-from typing import Dict, List, Optional, Sequence
+from typing import Callable, Dict, List, Optional, Sequence
 
 import numpy as np
 
@@ -83,8 +83,10 @@ class Outcome:
     ms: float
 
 
-def evaluate(formula: str, forms: Dict[str, str], schedule: Sequence[str], tensors: Sequence[Tensor]) -> Outcome:
-    """Assembles and computes the first tensor, on one thread. The time is the median of three."""
+def evaluate(formula: str, forms: Dict[str, str], schedule: Sequence[str],
+             tensors: Sequence[Tensor]) -> List[Outcome]:
+    """Makes the first tensor on one thread, in taco's two ways: in one pass, which is wrong for some loop orders,
+    and by assembling and then computing. Each time is the median of three."""
     source = DATA / ("taco-" + "".join(c for c in formula + str(forms) + str(schedule) if c.isalnum()) + ".c")
     subprocess.run([os.environ["TACO"], formula, *[f"-f={name}:{form}" for name, form in forms.items()],
                     *[f"-s={step}" for step in schedule], f"-write-source={source}"], check=True,
@@ -92,10 +94,15 @@ def evaluate(formula: str, forms: Dict[str, str], schedule: Sequence[str], tenso
     library = source.with_suffix(".so")
     subprocess.run(["cc", "-w", "-O3", "-march=native", "-ffast-math", "-shared", "-fPIC", source, "-o", library],
                    check=True)
-    kernel = ctypes.CDLL(str(library)).evaluate
-    times = []
-    for _ in range(3):
-        times.append(elapsed_ms(lambda: kernel(*[ctypes.byref(tensor.descriptor) for tensor in tensors])))
-        answer = tensors[0].unpack()
-        tensors[0].release()
-    return Outcome(answer, sorted(times)[1])
+    code = ctypes.CDLL(str(library))
+
+    def run(*kernels: Callable[..., int]) -> Outcome:
+        arguments = [ctypes.byref(tensor.descriptor) for tensor in tensors]
+        times = []
+        for _ in range(3):
+            times.append(elapsed_ms(lambda: [kernel(*arguments) for kernel in kernels]))
+            answer = tensors[0].unpack()
+            tensors[0].release()
+        return Outcome(answer, sorted(times)[1])
+
+    return [run(code.evaluate), run(code.assemble, code.compute)]

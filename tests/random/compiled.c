@@ -37,14 +37,16 @@ static SdqlEntry *compile(Arena *arena, Text source, Error *error) {
 
 /* What a plan says of itself, for each path that the programs should reach between them. */
 static const char *const paths[] = {
-    "one entry",      "an array",
-    "a list of runs", "over the key range",
-    "a bitmap",       "array of positions",
-    "workspace",      "a hash table",
-    "of row numbers", "straight into",
-    "on each thread", "vector instructions",
-    "batches",        "index:",
-    "dense product",
+    "one entry",         "an array",
+    "in runs",           "over the key range",
+    "a bitmap",          "array of positions",
+    "workspace",         "a hash table",
+    "of row numbers",    "straight into",
+    "on each thread",    "vector instructions",
+    "batches",           "index:",
+    "dense product",     "ranked bitmap",
+    "hashed when whole", "a sieve",
+    "prefetched",
 };
 
 #define INPUTS                                                                                               \
@@ -78,6 +80,13 @@ static const char *const aimed[] = {
     INPUTS "sum(<i,r> in C) { r -> { i % 2 -> 1 } } + sum(<k,x> in V) { { k -> x } -> { 0 -> 1 } }",
     INPUTS "sum(<i,u> in T) { i -> <x = u.x * V(u.k), best = promote[mnsm](u.k), by = { u.t -> i }> }",
     INPUTS "sum(<a,x> in M) { a.row % 2 -> cov[41](0, x) * cov[41](40, a.col) - x * cov[41](7, 1) }",
+    INPUTS "let t = sum(<i,r> in C) sum(<j,y> in r) { i -> <n = 1, by = { j % 4 -> y }> } in "
+           "sum(<a,x> in M) let e = t(a.col) in if e.n != 0 then sum(<j,y> in e.by) { j -> x * y }",
+    INPUTS "let t = sum(<a,x> in M) if x > 0 then { <p=a.row, q=a.col> -> x } in "
+           "sum(<r,m> in R) if t(<p=r.k, q=r.h>) != 0.0 then { <s=r.s, t=r.t> -> m * t(<p=r.k, q=r.h>) }",
+    INPUTS "let t = sum(<r,m> in R) if r.j == 1 then { r.t -> m } in let u = sum(<k,x> in V) if x < 0 then { "
+           "k -> x } "
+           "in sum(<_,e> in T) let n = t(e.t) in if n != 0 && has(u, e.k) then { e.k -> n * u(e.k) }",
     INPUTS "sum(<k,x> in V) { 1->2, 2->-3, 3->5, 5->7, 8->11, 13->13, 21->17, 34->19, 2->23 }(k) * x",
 };
 
