@@ -5,6 +5,7 @@
 #include "lang/check.h"
 
 #include "base/date.h"
+#include "base/spelling.h"
 #include "lang/build.h"
 #include "lang/typing.h"
 
@@ -191,8 +192,12 @@ static const Expr *check_field(Checker *c, const Ast *node) {
         return record;
     const Type *type = record->type->kind == TYPE_COV ? type_cov_fields(c->builder.arena) : record->type;
     int index = type->kind == TYPE_RECORD ? type_field_index(type, name) : -1;
+    Spelling spelling = {.word = name};
+    for (int i = 0; index < 0 && i < type->field_count; i++)
+        spelling_consider(&spelling, type->fields[i].name);
     if (index < 0)
-        return REFUSE(c, node, "there is no field '%s' in %s", name, show(c, type));
+        return REFUSE(c, node, "there is no field '%s' in %s%s", name, show(c, type),
+                      spelling_hint(c->builder.arena, &spelling, ""));
     return make_field(at_node(c, node), record, index);
 }
 

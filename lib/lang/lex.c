@@ -12,6 +12,7 @@ typedef struct {
     Arena *arena;
     const Source *source;
     Error *error;
+    const char *more_symbols;
     int at;
     Buffer text; /* of the token being read */
 } Lexer;
@@ -180,7 +181,8 @@ static bool lex_symbol(Lexer *lx, Token *token) {
             return true;
         }
     }
-    if (!memchr(singles, peek(lx, 0), sizeof singles - 1))
+    if (!memchr(singles, peek(lx, 0), sizeof singles - 1) &&
+        !(peek(lx, 0) && strchr(lx->more_symbols, peek(lx, 0))))
         return refuse(lx, lx->at,
                       peek(lx, 0) == '\'' ? "strings go in double quotes" : "unexpected character");
     take(lx);
@@ -207,12 +209,12 @@ static bool lex_token(Lexer *lx, Token *token) {
     return true;
 }
 
-const Token *lex(Arena *arena, const Source *source, Error *error) {
+const Token *lex(Arena *arena, const Source *source, const char *more_symbols, Error *error) {
     if (source->text.length > MAX_PROGRAM_BYTES) {
         fail_usage(error, "%s: the program is too large: the limit is 16 MB", source->path);
         return NULL;
     }
-    Lexer lx = {arena, source, error, 0, {0}};
+    Lexer lx = {arena, source, error, more_symbols, 0, {0}};
     if (looking_at(&lx, "\xef\xbb\xbf"))
         lx.at = 3;
     Buffer tokens = {0};

@@ -20,8 +20,9 @@ typedef struct {
     Text text; /* escapes resolved; followed by a NUL */
 } Token;
 
-/* The tokens up to TOKEN_END, which is repeated so that the parser can look ahead; NULL on an error. */
-const Token *lex(Arena *arena, const Source *source, Error *error);
+/* The tokens up to TOKEN_END, which is repeated so that the parser can look ahead; NULL on an error.
+ * Each character of `more_symbols` is a symbol too, for the other notations. */
+const Token *lex(Arena *arena, const Source *source, const char *more_symbols, Error *error);
 
 /* Words that name a variable only in backticks. */
 bool is_keyword(const char *word);

@@ -361,7 +361,8 @@ static void find_inputs(Arena *arena, const Ast *node, Map *bound, Syntax *synta
 
 /* program ::= { "input" NAME ":" (type | layout) } expr */
 bool parse_program(Arena *arena, const Source *source, Syntax *syntax, Error *error) {
-    Parser parser = {.arena = arena, .source = source, .error = error, .token = lex(arena, source, error)};
+    Parser parser = {
+        .arena = arena, .source = source, .error = error, .token = lex(arena, source, "", error)};
     Parser *p = &parser;
     if (!p->token)
         return false;

@@ -29,7 +29,7 @@ static bool op_is_typed(Arena *arena, const Expr *e) {
 
 static bool loop_is_typed(const Expr *e) {
     const Type *source = e->args[0]->type;
-    return source->kind == TYPE_DICT && type_equal(e->var->type, source->key) &&
+    return source->kind == TYPE_DICT && e->var && e->value_var && type_equal(e->var->type, source->key) &&
            type_equal(e->value_var->type, source->value) && type_equal(e->type, e->args[1]->type) &&
            e->type->additive && (e->kind == EXPR_SUM || e->type->depth == 0);
 }
@@ -54,14 +54,15 @@ static bool is_typed(Arena *arena, const Expr *e) {
     case EXPR_CONST: return type_is_scalar(e->type);
     case EXPR_ZERO: return has_kind(e, TYPE_DICT) || has_kind(e, TYPE_COV);
     case EXPR_VAR: return type_equal(e->type, e->var->type);
-    case EXPR_LET: return type_equal(e->var->type, args[0]->type) && type_equal(e->type, args[1]->type);
+    case EXPR_LET:
+        return e->var && type_equal(e->var->type, args[0]->type) && type_equal(e->type, args[1]->type);
     case EXPR_IF:
         return has_kind(args[0], TYPE_BOOL) && type_equal(e->type, args[1]->type) &&
                type_equal(e->type, args[2]->type);
     case EXPR_SUM:
     case EXPR_PROD: return loop_is_typed(e);
     case EXPR_REC:
-        return type_equal(e->type, e->var->type) && type_equal(e->type, args[0]->type) &&
+        return e->var && type_equal(e->type, e->var->type) && type_equal(e->type, args[0]->type) &&
                has_kind(args[1], TYPE_INT) && type_equal(e->type, args[2]->type);
     case EXPR_FIELD: {
         const Type *owner = has_kind(args[0], TYPE_COV) ? type_cov_fields(arena) : args[0]->type;
