@@ -137,6 +137,17 @@ static const Sym *evaluate_strict(Planner *p, const Expr *e) {
     }
 }
 
+static bool reads_cell(const Expr *e) {
+    return e->kind == EXPR_LOOKUP && e->args[0]->kind == EXPR_LOOKUP && is_atom(e->args[0]->args[0]) &&
+           is_atom(e->args[0]->args[1]) && is_atom(e->args[1]);
+}
+
+static const Sym *evaluate_cell(Planner *p, const Expr *e) {
+    const Sym *matrix = evaluate(p, e->args[0]->args[0]), *row = evaluate(p, e->args[0]->args[1]);
+    const Sym *cell = stored_cell(p, matrix, row, evaluate(p, e->args[1]));
+    return cell ? cell : evaluate_strict(p, e);
+}
+
 /* d(k) != 0 asks only whether there is an entry. */
 static bool tests_entry(const Expr *e) {
     return (is_op(e, OP_NE) || is_op(e, OP_EQ)) && e->args[0]->kind == EXPR_LOOKUP && is_zero(e->args[1]) &&
@@ -166,6 +177,8 @@ static const Sym *evaluate_form(Planner *p, const Expr *e) {
     case EXPR_ARRAY: return build(p, e);
     default: break;
     }
+    if (reads_cell(e))
+        return evaluate_cell(p, e);
     if (tests_entry(e))
         return evaluate_entry_test(p, e);
     if (is_op(e, OP_AND) || is_op(e, OP_OR))

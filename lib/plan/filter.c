@@ -5,7 +5,7 @@
 #include "lang/build.h"
 #include "plan/planner.h"
 
-enum { BATCH = 1024, FEWEST_STEPS = 512, MOST_PASSES = 8 };
+enum { BATCH = 1024, FEWEST_STEPS = 48, FEWEST_IN_ALL = 512, MOST_PASSES = 8 };
 
 /* Above the first chance a branch is predicted well; below the second few cache lines of a column are needed.
  */
@@ -144,7 +144,8 @@ static double look_ahead(Planner *p, Batch *batch, Lookups lookups, bool only_ha
 bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
     Ir *ir = p->ir;
     double steps = facts_of(p->analysis, sum->args[0])->count, chance = 1;
-    if (steps * p->magnify < FEWEST_STEPS || dict_has_zeros(source))
+    if (steps * p->magnify < FEWEST_STEPS || steps * p->magnify * ir->block->times < FEWEST_IN_ALL ||
+        dict_has_zeros(source))
         return false;
     Conditions conditions = {0};
     const Expr *body = sum->args[1];

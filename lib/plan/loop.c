@@ -8,6 +8,7 @@ Block *open_step(Planner *p, const Expr *loop, const Sym *source, Span span) {
     const Code *position =
         ir_for(p->ir, "i", span.begin, span.end, facts_of(p->analysis, loop->args[0])->count);
     Block *body = p->ir->block;
+    prefetch_rows(p, loop, source, span, position);
     Item item = dict_item(p, source, position);
     bind_variable(p, loop->value_var, item.value);
     if (dict_has_zeros(source))

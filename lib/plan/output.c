@@ -46,22 +46,108 @@ static void write_bytes(Planner *p, int slot, const Code *data, const Code *size
 
 static void write_value(Planner *p, const Result *result, const Sym *sym);
 
-static void write_item(Planner *p, const Result *result, Item item, const Code *length) {
+static const Code *write_entries(Planner *p, const Result *result, const Sym *dict);
+
+/* An inner dictionary's entries are written first; if there were none, nothing else is. */
+static void open_unless_empty(Planner *p, const Result *result, const Code *length) {
+    ir_if(p->ir, code_with_int(length, ">", 0));
+    write_cell(p, result, length);
+}
+
+static void write_item(Planner *p, const Result *result, Item item, bool may_be_zero, const Code *length) {
+    if (item.value && result->keys && item.value->type->kind == TYPE_DICT) {
+        open_unless_empty(p, result->values, write_entries(p, result->values, item.value));
+    } else if (item.value) {
+        item.value = sym_bind(p, "value", item.value);
+        ir_if(p->ir, may_be_zero ? code_not(sym_is_zero(p, item.value)) : NULL);
+        write_value(p, result->values, item.value);
+    }
     if (result->keys)
         write_value(p, result->keys, item.key);
-    if (item.value)
-        write_value(p, result->values, item.value);
     ir_update(p->ir, length, "+=", int_code(p, 1));
 }
 
-static void write_dict(Planner *p, const Result *result, const Sym *dict) {
+/* Whether each value takes one cell in each of its columns. */
+static bool is_flat(const Result *result) {
+    for (int i = 0; result && i < result->type->field_count; i++)
+        if (!is_flat(result->fields[i]))
+            return false;
+    return !result || result->table || result->type->kind == TYPE_RECORD ||
+           (type_is_scalar(result->type) && result->type->kind != TYPE_STRING);
+}
+
+typedef struct {
+    const Result *result;
+    const Code *cells;
+} Cursor;
+
+typedef LIST(Cursor) Cursors;
+
+static void reserve(Planner *p, const Result *result, const Code *count, Cursors *cursors) {
+    for (int i = 0; result && i < result->type->field_count; i++)
+        reserve(p, result->fields[i], count, cursors);
+    if (!result || result->type->kind == TYPE_RECORD)
+        return;
+    const CType *cell = type_holds_real(result->type) ? &C_DOUBLE : ctype_of_width(result->width);
+    const Code *cells = CALL(ctype_pointer(p->arena, cell), "sdql_reserve", p->ir->worker,
+                             int_code(p, result->slot), code_with_int(count, "*", result->width));
+    PUSH(p->arena, *cursors, (Cursor){result, ir_let(p->ir, "out", cells)});
+}
+
+/* Gives the cursor after those that it used. */
+static const Cursor *fill_cells(Planner *p, const Cursor *cursor, const Code *at, const Sym *sym) {
+    for (int i = 0; i < sym->type->field_count; i++)
+        cursor = fill_cells(p, cursor, at, sym_field(p, sym, i));
+    if (sym->type->kind == TYPE_RECORD)
+        return cursor;
+    ir_assign(p->ir, code_index(cursor->cells, at), cursor->result->table ? sym->index : sym->code);
+    return cursor + 1;
+}
+
+/* Without branches: each position is written, and kept only if it has an entry. */
+static void write_flat(Planner *p, const Result *result, const Sym *dict, const Code *length) {
+    Ir *ir = p->ir;
+    Span span = dict_span(p, dict);
+    const Code *count = ir_let(ir, "count", code_binary(span.end, "-", span.begin));
+    Cursors cursors = {0};
+    reserve(p, result->keys, count, &cursors);
+    reserve(p, result->values, count, &cursors);
+    Block *outer = ir->block;
+    Item item = dict_item(p, dict, ir_for(ir, "i", span.begin, span.end, dict_estimate(dict)));
+    const Sym *value = sym_bind(p, "value", item.value);
+    fill_cells(p, result->keys ? fill_cells(p, cursors.items, length, item.key) : cursors.items, length,
+               value);
+    ir_update(ir, length, "+=", dict_has_zeros(dict) ? code_not(sym_is_zero(p, value)) : int_code(p, 1));
+    ir_close(ir, outer);
+    for (const Cursor *cursor = cursors.items; cursor < cursors.items + cursors.count; cursor++)
+        ir_perform(ir, CALL(&C_VOID, "sdql_keep", ir->worker, int_code(p, cursor->result->slot),
+                            code_with_int(length, "*", cursor->result->width)));
+}
+
+/* Whether every position has a key that can be read, and few enough are empty. */
+static bool is_compact(const Sym *dict) {
+    const Shape *shape = dict->place ? dict->place->shape : NULL;
+    return !shape || !shape->rep->has_holes ||
+           (shape->rep != &REP_SINGLE && shape->key->span <= 16 * shape->facts->count);
+}
+
+/* Gives their number. */
+static const Code *write_entries(Planner *p, const Result *result, const Sym *dict) {
     const Code *length = ir_mutable(p->ir, "length", &C_INT64, NULL);
+    if (dict_is_empty(dict))
+        return length;
+    count_scan(p, dict);
+    dict = sym_bind(p, "source", dict);
+    if (is_flat(result->keys) && is_flat(result->values) && is_compact(dict)) {
+        write_flat(p, result, dict, length);
+        return length;
+    }
     Block *outer = p->ir->block;
-    Item item = open_items(p, dict);
-    if (item.key)
-        write_item(p, result, item, length);
+    Span span = dict_span(p, dict);
+    Item item = dict_item(p, dict, ir_for(p->ir, "i", span.begin, span.end, dict_estimate(dict)));
+    write_item(p, result, item, dict_has_zeros(dict), length);
     ir_close(p->ir, outer);
-    write_cell(p, result, length);
+    return length;
 }
 
 static void write_value(Planner *p, const Result *result, const Sym *sym) {
@@ -70,7 +156,7 @@ static void write_value(Planner *p, const Result *result, const Sym *sym) {
         for (int i = 0; i < type->field_count; i++)
             write_value(p, result->fields[i], sym_field(p, sym, i));
     } else if (type->kind == TYPE_DICT) {
-        write_dict(p, result, sym);
+        write_cell(p, result, write_entries(p, result, sym));
     } else if (type->kind == TYPE_COV) {
         write_bytes(p, result->slot, cov_address(p, sym), int_code(p, 8 * (int64_t)cov_size(type->features)));
     } else if (type->kind == TYPE_STRING && !result->table) {
@@ -106,16 +192,11 @@ static void add_to_output(Planner *p, Place dict, const Sym *key, Term value) {
     const Result *result = dict.shape->result;
     Block *outer = p->ir->block;
     Item item = {.key = key};
-    if (value.expr && streams(p, value.expr)) {
-        const Code *length = stream(p, result->values, value.expr);
-        ir_if(p->ir, code_with_int(length, ">", 0));
-        write_cell(p, result->values, length);
-    } else {
-        item.value = sym_bind(p, "value", value.expr ? evaluate(p, value.expr) : value.sym);
-        if (!facts_nonzero(dict.shape->facts->value))
-            ir_if(p->ir, code_not(sym_is_zero(p, item.value)));
-    }
-    write_item(p, result, item, dict.code);
+    if (value.expr && streams(p, value.expr))
+        open_unless_empty(p, result->values, stream(p, result->values, value.expr));
+    else
+        item.value = value.expr ? evaluate(p, value.expr) : value.sym;
+    write_item(p, result, item, !facts_nonzero(dict.shape->facts->value), dict.code);
     ir_close(p->ir, outer);
 }
 

@@ -249,6 +249,8 @@ typedef struct {
 } Fetch;
 Fetch fetch_for_lookup(const Planner *p, const Expr *lookup);
 Fetch fetch_for_addition(const Planner *p, const Expr *loop, Place target, const Expr *e);
+/* At the start of a step: asks for the rows of a stored matrix that the next steps will walk through. */
+void prefetch_rows(Planner *p, const Expr *loop, const Sym *source, Span span, const Code *position);
 
 /* outer_product.c */
 bool add_outer_products(Planner *p, Place target, const Expr *sum, const Sym *source, Span span);
@@ -303,6 +305,9 @@ void stored_strings(Planner *p, const Column *column, const Code **offsets, cons
 const Code *stored_start(Planner *p, const Column *dict, const Code *row);
 Span stored_span(Planner *p, const Sym *dict);
 Item stored_item(Planner *p, const Sym *dict, const Code *position);
+const Code *stored_count(Planner *p, const Column *column);
+/* Starts to load where a dictionary's entries are, or the first of them. */
+void stored_prefetch(Planner *p, const Sym *dict, bool entries);
 /* Whether every dictionary in the column has every key from the lowest to the highest, in order. */
 bool stored_is_full(const Column *dict);
 const Code *stored_lowest_key(Planner *p, const Column *dict);
@@ -312,6 +317,8 @@ const void **stored_memo(Planner *p, const Column *column, const void *topic);
 
 /* stored_find.c */
 Found stored_find(Planner *p, const Sym *dict, const Sym *key);
+/* matrix(row)(column) through one index of all the cells; NULL if it is not stored, or that would not pay. */
+const Sym *stored_cell(Planner *p, const Sym *matrix, const Sym *row, const Sym *column);
 
 /* shape.c */
 typedef struct {

@@ -94,8 +94,12 @@ static void prepare_workspace(Planner *p, Place dict) {
     ir_close(p->ir, outer);
 }
 
+/* A stale position may lie past the end. Looking at the last entry then saves a branch that is hard to
+ * predict: if that had the key, the position would not be stale. */
 static const Code *has_key_at(Planner *p, Place dict, const Code *at, const Sym *key) {
-    return entry_has_key(p, dict, code_binary(at, "<", list_count(p, dict)), at, key);
+    const Code *count = list_count(p, dict);
+    return entry_has_key(p, dict, code_with_int(count, ">", 0),
+                         CALL(&C_INT64, "sdql_least", at, code_with_int(count, "-", 1)), key);
 }
 
 static void add_to_workspace(Planner *p, Place dict, const Sym *key, Term value) {
@@ -119,7 +123,8 @@ static Found find_in_workspace(Planner *p, const Sym *dict, const Sym *key) {
     const Code *valid = NULL;
     key = key_translate(p, place.shape->key, key, &valid);
     const Code *at = noted_position(p, sym_guarded(p, dict, valid), key, UINT32_MAX);
-    return found_at(p, place, has_key_at(p, place, at, key), at);
+    return found_at(p, place, entry_has_key(p, place, code_binary(at, "<", list_count(p, place)), at, key),
+                    at);
 }
 
 const Representation REP_WORKSPACE = {.name = "a list with a reused workspace",

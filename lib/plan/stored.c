@@ -210,3 +210,29 @@ Item stored_item(Planner *p, const Sym *dict, const Code *position) {
     key->code = code_binary(number, "+", stored_lowest_key(p, column));
     return (Item){key, value};
 }
+
+const Code *stored_count(Planner *p, const Column *column) {
+    const void **count = stored_memo(p, column, &C_UINT64);
+    if (!*count)
+        *count = statistic(p, "entries", column->count);
+    return *count;
+}
+
+static void prefetch_cell(Planner *p, const Column *column, const Code *row) {
+    bool has_cells = column && (column->type->kind == TYPE_DICT || column_has_cells(column));
+    const Code *cell = has_cells ? cell_at(p, column, row) : NULL;
+    if (cell && cell->kind == CODE_INDEX)
+        ir_perform(p->ir, CALL(&C_VOID, "__builtin_prefetch", code_address(cell)));
+}
+
+void stored_prefetch(Planner *p, const Sym *dict, bool entries) {
+    const Column *column = dict->origin;
+    if (!entries) {
+        prefetch_cell(p, column, dict->row);
+        return;
+    }
+    const Code *start = ir_let(p->ir, "start", stored_start(p, column, dict->row));
+    if (!stored_is_full(column))
+        prefetch_cell(p, column->keys, start);
+    prefetch_cell(p, column->values, start);
+}

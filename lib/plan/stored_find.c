@@ -5,7 +5,7 @@
 #include <math.h>
 
 /* In nanoseconds. */
-static const double WALK_STEP = 0.7, BISECTION_STEP = 3, INDEX_ENTRY = 3, INDEX_LOOKUP = 2;
+static const double WALK_STEP = 0.7, WRONG_TURN = 4, BISECTION_STEP = 3, INDEX_ENTRY = 3, INDEX_LOOKUP = 2;
 
 static Found at_offset(Planner *p, const Sym *dict, const Sym *key, const Code *lowest) {
     const Column *column = dict->origin;
@@ -147,8 +147,8 @@ Found stored_find(Planner *p, const Sym *dict, const Sym *key) {
     }
     double lookups = times_here(p), each = dict_estimate(dict), entries = each * (double)column->count;
     bool can_bisect = column->stats.keys_sorted && is_ordered(column->type->key);
-    double walk = weigh(p, WALK_STEP * each),
-           bisection = can_bisect ? weigh(p, BISECTION_STEP * log2(each + 2)) : INFINITY;
+    double walk = weigh(p, WRONG_TURN + WALK_STEP * each),
+           bisection = can_bisect ? weigh(p, WRONG_TURN + BISECTION_STEP * log2(each + 2)) : INFINITY;
     const void **index = stored_memo(p, column, column);
     if (!*index && column->count > 0 &&
         INDEX_ENTRY * entries < lookups * (fmin(walk, bisection) - INDEX_LOOKUP))
@@ -161,4 +161,70 @@ Found stored_find(Planner *p, const Sym *dict, const Sym *key) {
     if (column->stats.longest > 64 && lookups > 64)
         return by_index(p, dict, key, *index = build_index(p, column, lookups));
     return dict_find_by_walking(p, dict, key);
+}
+
+static const Sym *pair_of(Planner *p, const Type *type, const Sym *row, const Sym *column, bool by_rows) {
+    Sym *pair = new_sym(p, type, NULL);
+    const Sym *fields[] = {by_rows ? row : column, by_rows ? column : row};
+    pair->fields = arena_copy(p->arena, fields, sizeof fields);
+    return pair;
+}
+
+static const Facts *cell_facts(Planner *p, const Column *matrix, bool by_rows) {
+    Arena *arena = p->arena;
+    const Facts *rows = facts_as_copy(arena, facts_of_column(arena, matrix));
+    const Facts *keys[] = {by_rows ? rows->key : rows->value->key, by_rows ? rows->value->key : rows->key};
+    Facts *facts = facts_copy(arena, rows->value);
+    Facts *pair = facts_any(
+        arena, type_record(arena, (Field[]){{"major", keys[0]->type}, {"minor", keys[1]->type}}, 2));
+    memcpy(pair->fields, keys, sizeof keys);
+    facts->key = pair;
+    facts->most = facts->count = facts->updates = (double)matrix->values->values->count;
+    facts->type = type_dict(arena, pair->type, facts->value->type);
+    return facts;
+}
+
+static const Sym *build_cell_index(Planner *p, const Column *matrix, const Facts *facts, bool by_rows) {
+    double lookups = times_here(p);
+    Block *current = enter_prologue(p);
+    const char *name = arena_format(p->arena, "%s cell index", stored_path(p, matrix));
+    Place index =
+        place_new(p, &(Root){.name = name, .facts = facts, .lookups = lookups, .is_finished = true});
+    Item row = open_items(p, stored_at(p, matrix, int_code(p, 0))), cell = open_items(p, row.value);
+    dict_add(p, index, pair_of(p, facts->key->type, row.key, cell.key, by_rows), (Term){.sym = cell.value});
+    ir_close(p->ir, p->ir->root);
+    place_finish(p, index);
+    const Sym *built = place_read(p, index);
+    p->ir->block = current;
+    return built;
+}
+
+/* How deep the block is that a key comes from. */
+static int loop_depth(const Code *code) {
+    int depth = 0;
+    for (const Block *block = code->kind == CODE_VARIABLE ? code->variable->block : NULL; block;
+         block = block->parent)
+        depth++;
+    for (int i = 0; i < code->count; i++) {
+        int inner = loop_depth(code->args[i]);
+        depth = inner > depth ? inner : depth;
+    }
+    return depth;
+}
+
+const Sym *stored_cell(Planner *p, const Sym *matrix, const Sym *row, const Sym *column) {
+    const Column *rows = matrix->origin, *cells = rows ? rows->values : NULL;
+    if (!rows || rows->count != 1 || matrix->guard || !rows->keys || !cells->keys ||
+        cells->values->count <= 0 || stored_is_full(cells) || !index_holds_values(cells) || !row->code ||
+        !column->code)
+        return NULL;
+    /* The key that changes less often comes first, which keeps the cells in use close together. */
+    bool by_rows = loop_depth(row->code) <= loop_depth(column->code);
+    const Facts *facts = cell_facts(p, rows, by_rows);
+    const void **index = stored_memo(p, cells, by_rows ? rows : cells->keys);
+    double bytes = 8 * facts_span(facts->key);
+    if (!*index && bytes <= p->room &&
+        weigh(p, INDEX_ENTRY * facts->count + clearing_cost(bytes)) < times_here(p) * WRONG_TURN)
+        *index = build_cell_index(p, rows, facts, by_rows);
+    return *index ? dict_lookup(p, *index, pair_of(p, facts->key->type, row, column, by_rows)) : NULL;
 }

@@ -46,7 +46,8 @@ static const char *const paths[] = {
     "batches",           "index:",
     "dense product",     "ranked bitmap",
     "hashed when whole", "a sieve",
-    "prefetched",
+    "prefetched",        "cell index",
+    "fetched ahead",
 };
 
 #define INPUTS                                                                                               \
@@ -87,6 +88,7 @@ static const char *const aimed[] = {
     INPUTS "let t = sum(<r,m> in R) if r.j == 1 then { r.t -> m } in let u = sum(<k,x> in V) if x < 0 then { "
            "k -> x } "
            "in sum(<_,e> in T) let n = t(e.t) in if n != 0 && has(u, e.k) then { e.k -> n * u(e.k) }",
+    INPUTS "sum(<a,x> in M) sum(<k,y> in V) { k % 3 -> x * y * C(k)(a.col) + C(a.row)(k) }",
     INPUTS "sum(<k,x> in V) { 1->2, 2->-3, 3->5, 5->7, 8->11, 13->13, 21->17, 34->19, 2->23 }(k) * x",
 };
 
