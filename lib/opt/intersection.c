@@ -7,8 +7,9 @@
  *   sum(<k,v> in a) g(b(k))   ~>   if size(a) <= size(b) then the same
  *                                  else sum(<k,w> in b) let v = a(k) in if v != 0 then g(w)
  *
- * e and f, or a and b, change with the enclosing loops. In the second, g must be linear and free of arrays.
- * What is moved must be unable to fail. */
+ * e and f, or a and b, change with the enclosing loops. In the second, g must be linear and free of arrays;
+ * or else has(b, k) must be a condition of it. The row that changes less often is the quicker to search, and
+ * so is walked through only if it is much the smaller. What is moved must be unable to fail. */
 #include "opt/rules.h"
 
 #include "opt/estimate.h"
@@ -93,24 +94,51 @@ typedef struct {
     const Expr *loop;
 } Rows;
 
+static bool is_condition_of(Builder *b, const Expr *body, const Expr *test) {
+    Nest nest = nest_of(b, body);
+    for (int i = 0; i < nest.steps.count; i++)
+        if (nest.steps.items[i].kind == STEP_IF && same_expr(nest.steps.items[i].e, test))
+            return true;
+    return false;
+}
+
+/* The loop's body where `part` has found the entry `found`; NULL unless it is zero where there is none. */
+static const Expr *body_on_finding(Builder *b, const Expr *loop, const Expr *part, const Var *found) {
+    if (is_op(part, OP_HAS))
+        return is_condition_of(b, loop->args[1], part)
+                   ? replace_same(b, loop->args[1], part, make_bool(b, true))
+                   : NULL;
+    const Expr *body = replace_same(b, loop->args[1], part, make_var(b, found));
+    return is_linear(body, found) || is_condition_of(b, body, make_var(b, found)) ? body : NULL;
+}
+
+static const Expr *weighted_size(const Rewriter *rw, const Expr *name, const Expr *row, const Expr *rival) {
+    enum { SEARCH_STEPS = 16 };
+    const Expr *size = make_unary(rw->b, OP_SIZE, name);
+    return depth_of(rw, row) < depth_of(rw, rival)
+               ? make_binary(rw->b, OP_MUL, make_int(rw->b, SEARCH_STEPS), size)
+               : size;
+}
+
 static const Expr *try_other_row(void *context, const Expr *part, const Path *path) {
     const Rows *rows = context;
     Builder *b = rows->rw->b;
     const Expr *loop = rows->loop;
-    if (part->kind != EXPR_LOOKUP || !is_var(part->args[1], loop->var) || path_binds(path, part->args[0]) ||
-        !is_row(rows->rw, part->args[0]) || !type_equal(part->args[0]->type->key, loop->var->type))
+    if ((part->kind != EXPR_LOOKUP && !is_op(part, OP_HAS)) || !is_var(part->args[1], loop->var) ||
+        path_binds(path, part->args[0]) || !is_row(rows->rw, part->args[0]) ||
+        !type_equal(part->args[0]->type->key, loop->var->type))
         return NULL;
-    const Var *found = new_var(b, "w", part->type);
-    const Expr *body = replace_same(b, loop->args[1], part, make_var(b, found));
-    if (!is_linear(body, found) && !(is_when(body) && is_var(body->args[0], found)))
+    const Var *found = new_var(b, "w", part->args[0]->type->value);
+    const Expr *body = body_on_finding(b, loop, part, found);
+    if (!body)
         return NULL;
     Lets lets = {0};
     const Expr *own = bind_once(b, &lets, "row", loop->args[0]),
                *other = bind_once(b, &lets, "row", part->args[0]);
     const Expr *from_other =
         make_sum(b, loop->var, found, other, with_entry(b, own, part->args[1], loop->value_var, body));
-    const Expr *is_smaller =
-        make_binary(b, OP_LE, make_unary(b, OP_SIZE, own), make_unary(b, OP_SIZE, other));
+    const Expr *is_smaller = make_binary(b, OP_LE, weighted_size(rows->rw, own, loop->args[0], part->args[0]),
+                                         weighted_size(rows->rw, other, part->args[0], loop->args[0]));
     const Expr *from_own = with_arg(b, replace_same(b, loop, part->args[0], other), 0, own);
     return wrap(b, &lets, make_if(b, is_smaller, from_own, copy_expr(b, from_other)));
 }

@@ -2,8 +2,8 @@
  *
  *   rec(x => x + f(x))(e)
  *     ~>   rec(s => let new = the entries of f(s.last) that change s.all in
- *                   <all = s.all + new, last = if size(new) != 0 then new else s.last>)(<all = e, last =
- * e>).all
+ *                   <all = s.all + new, last = if size(new) != 0 then new else s.last>
+ *          )(<all = e, last = e>).all
  *
  * x is a dictionary over idempotent semi-rings, without arrays, and f is additive. Then x only grows, and all
  * that f makes of its older entries is in it already. The same holds of rec(x => c + f(x))(e) where e is c or
@@ -13,15 +13,34 @@
 #include "opt/linear.h"
 #include "opt/nest.h"
 
-/* The entries of `fresh` that adding it to `all` would change. */
-static const Expr *improvements(Builder *b, const Expr *fresh, const Expr *all) {
-    const Var *key = new_var(b, "k", fresh->type->key), *value = new_var(b, "v", fresh->type->value);
-    const Expr *k = make_var(b, key), *v = make_var(b, value),
-               *old = make_var(b, new_var(b, "old", value->type));
+static const Expr *improvements(Builder *b, const Expr *fresh, const Expr *all);
+
+/* What of { k -> v } would change `all`. k and v are repeated. */
+static const Expr *if_new(Builder *b, const Expr *k, const Expr *v, const Expr *all) {
+    const Expr *old = make_var(b, new_var(b, "old", v->type));
     const Expr *entry = make_singleton(b, k, v->type->kind == TYPE_DICT ? improvements(b, v, old) : v);
     if (v->type->kind != TYPE_DICT)
         entry = make_when(b, make_binary(b, OP_NE, make_binary(b, OP_ADD, old, v), old), entry);
-    return make_sum(b, key, value, fresh, make_let(b, old->var, make_lookup(b, all, k), entry));
+    return make_let(b, old->var, make_lookup(b, all, k), entry);
+}
+
+/* The entries of `fresh` that adding it to `all` would change. */
+static const Expr *improvements(Builder *b, const Expr *fresh, const Expr *all) {
+    const Var *key = new_var(b, "k", fresh->type->key), *value = new_var(b, "v", fresh->type->value);
+    return make_sum(b, key, value, fresh, if_new(b, make_var(b, key), make_var(b, value), all));
+}
+
+/* A step along single edges drops the terms that bring nothing as it meets them. In a longer join that test
+ * would keep partial sums from being made first. */
+static const Expr *news_of(Builder *b, Lets *lets, const Expr *step, const Expr *all) {
+    Nest nest = nest_of(b, step);
+    if (count_loops(&nest.steps) != 2 || !is_singleton(nest.head) || nest.head->args[1]->has_loop ||
+        !type_is_scalar(nest.head->args[1]->type))
+        return improvements(b, bind_once(b, lets, "reached", step), all);
+    Lets parts = {0};
+    const Expr *key = bind_once(b, &parts, "k", nest.head->args[0]);
+    const Expr *value = bind_once(b, &parts, "v", nest.head->args[1]);
+    return make_nest(b, &nest.steps, wrap(b, &parts, if_new(b, key, value, all)));
 }
 
 static const Expr *iterate_changes(Rewriter *rw, const Expr *e) {
@@ -46,8 +65,8 @@ static const Expr *iterate_changes(Rewriter *rw, const Expr *e) {
     start = make_record(b, names, (const Expr *[]){start, start}, 2);
     const Expr *state = make_var(b, new_var(b, e->var->name, start->type));
     const Expr *all = make_field(b, state, 0), *last = make_field(b, state, 1);
-    const Expr *fresh = bind_once(b, &during, "reached", substitute(b, step, e->var, last));
-    const Expr *added = bind_once(b, &during, "new", improvements(b, fresh, all));
+    const Expr *added =
+        bind_once(b, &during, "new", news_of(b, &during, substitute(b, step, e->var, last), all));
     const Expr *next[] = {make_binary(b, OP_ADD, all, added),
                           make_if(b, make_nonzero(b, added), added, last)};
     const Expr *body = wrap(b, &during, make_record(b, names, next, 2));

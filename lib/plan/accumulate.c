@@ -13,6 +13,8 @@ void add_term(Planner *p, Place target, Term term) {
 static const Code *open_conjuncts(Planner *p, const Code *pending, const Expr *condition) {
     if (is_op(condition, OP_AND))
         return open_conjuncts(p, open_conjuncts(p, pending, condition->args[0]), condition->args[1]);
+    if (is_settled(p, condition))
+        return pending;
     Block *draft = ir_draft(p->ir);
     const Code *code = evaluate(p, condition)->code;
     ir_suspend(p->ir, draft);

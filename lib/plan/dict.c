@@ -84,7 +84,7 @@ Found dict_find_by_walking(Planner *p, const Sym *dict, const Sym *key) {
     return (Found){.found = code_with_int(at, ">=", 0), .value = value};
 }
 
-Found dict_find(Planner *p, const Sym *dict, const Sym *key) {
+static Found dict_find(Planner *p, const Sym *dict, const Sym *key, bool wants_value) {
     if (dict_is_empty(dict))
         return (Found){.found = code_bool(p->arena, false),
                        .value = sym_zero(p, dict->type->value),
@@ -92,7 +92,7 @@ Found dict_find(Planner *p, const Sym *dict, const Sym *key) {
     if (key->type->depth > 0 || key->code == NULL || key->code->depth > 1)
         key = sym_bind(p, "key", key);
     if (dict->origin)
-        return stored_find(p, dict, key);
+        return stored_find(p, dict, key, wants_value);
     if (!dict->place)
         return (Found){.found =
                            CALL(&C_BOOL, "sdql_within", key->code, int_code(p, 0), dict_span(p, dict).end),
@@ -105,7 +105,7 @@ Found dict_find(Planner *p, const Sym *dict, const Sym *key) {
 }
 
 const Sym *dict_lookup(Planner *p, const Sym *dict, const Sym *key) {
-    Found found = dict_find(p, dict, key);
+    Found found = dict_find(p, dict, key, true);
     if (found.is_zero_otherwise)
         return found.value;
     const Sym *value = sym_guarded(p, found.value, found.found);
@@ -115,7 +115,7 @@ const Sym *dict_lookup(Planner *p, const Sym *dict, const Sym *key) {
 const Code *dict_has(Planner *p, const Sym *dict, const Sym *key) {
     if (dict_has_zeros(dict))
         return code_not(sym_is_zero(p, dict_lookup(p, dict, key)));
-    const Code *found = dict_find(p, dict, key).found;
+    const Code *found = dict_find(p, dict, key, false).found;
     return found ? found : code_bool(p->arena, true);
 }
 

@@ -3,6 +3,7 @@
  * runs on those that are left. A condition still runs only where the earlier ones hold; except that leading
  * ones that are plain arithmetic on columns, and so cannot fail, run together on vector instructions. */
 #include "lang/build.h"
+#include "opt/query.h"
 #include "plan/planner.h"
 
 enum { BATCH = 1024, FEWEST_STEPS = 48, FEWEST_IN_ALL = 512, MOST_PASSES = 8 };
@@ -13,8 +14,6 @@ static const double NEARLY_ALWAYS = 0.95, SELDOM = 0.04;
 /* A lookup that finds an entry more often than this is not worth doing twice. */
 static const double OFTEN = 0.7;
 
-typedef LIST(const Expr *) Conditions;
-
 typedef struct {
     const Expr *sum;
     const Sym *source;
@@ -22,15 +21,6 @@ typedef struct {
     const Code *kept, *count; /* positions in it; NULL while they are all there */
     double chance;
 } Batch;
-
-static void split(Arena *arena, const Expr *condition, Conditions *conditions) {
-    if (is_op(condition, OP_AND)) {
-        split(arena, condition->args[0], conditions);
-        split(arena, condition->args[1], conditions);
-    } else {
-        PUSH(arena, *conditions, condition);
-    }
-}
 
 static bool is_columnwise(const Planner *p, const Expr *e) {
     if (!type_is_scalar(e->type) || e->type->kind == TYPE_STRING)
@@ -56,13 +46,11 @@ static double chance_of(const Planner *p, const Expr *condition) {
 }
 
 static void bind_step(Planner *p, const Batch *batch, const Code *position) {
-    Item item = dict_item(p, batch->source, position);
-    bind_variable(p, batch->sum->var, item.key);
-    bind_variable(p, batch->sum->value_var, item.value);
+    bind_position(p, batch->sum, batch->source, position);
 }
 
 /* Gives how many of the conditions it took. */
-static int narrow_by_columns(Planner *p, Batch *batch, const Conditions *conditions) {
+static int narrow_by_columns(Planner *p, Batch *batch, const Exprs *conditions) {
     Ir *ir = p->ir;
     if (conditions->count == 0 || !is_columnwise(p, conditions->items[0]))
         return 0;
@@ -141,18 +129,31 @@ static double look_ahead(Planner *p, Batch *batch, Lookups lookups, bool only_ha
     return batch->chance > 0 ? batch->chance / before : 1;
 }
 
+/* Lists the conjuncts that are still to be tested, and gives the chance that they hold. */
+static double add_conditions(Planner *p, const Expr *conjunction, Exprs *conditions) {
+    Exprs all = {0};
+    list_operands(p->arena, conjunction, OP_AND, &all);
+    double chance = 1;
+    int before = conditions->count;
+    for (int i = 0; i < all.count; i++) {
+        if (is_settled(p, all.items[i]))
+            continue;
+        PUSH(p->arena, *conditions, all.items[i]);
+        chance *= chance_of(p, all.items[i]);
+    }
+    return conditions->count - before == all.count ? chance_of(p, conjunction) : chance;
+}
+
 bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
     Ir *ir = p->ir;
     double steps = facts_of(p->analysis, sum->args[0])->count, chance = 1;
     if (steps * p->magnify < FEWEST_STEPS || steps * p->magnify * ir->block->times < FEWEST_IN_ALL ||
         dict_has_zeros(source))
         return false;
-    Conditions conditions = {0};
+    Exprs conditions = {0};
     const Expr *body = sum->args[1];
-    for (; body->kind == EXPR_IF && is_zero(body->args[2]); body = body->args[1]) {
-        split(p->arena, body->args[0], &conditions);
-        chance *= chance_of(p, body->args[0]);
-    }
+    for (; is_when(body); body = body->args[1])
+        chance *= add_conditions(p, body->args[0], &conditions);
     Lookups joins = required_lookups(p, sum, body), all = required_lookups(p, sum, sum->args[1]);
     Fetch addition = fetch_for_addition(p, sum, target, body);
     bool gains = chance <= NEARLY_ALWAYS || addition.key;

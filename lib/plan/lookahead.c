@@ -22,7 +22,7 @@ bool is_cell(const Planner *p, const Expr *e) {
 }
 
 /* A variable that is bound in the loop's body may still have the Sym from an earlier plan of it. */
-static bool is_known(const Planner *p, const Expr *loop, const Expr *e) {
+bool is_known(const Planner *p, const Expr *loop, const Expr *e) {
     if (e->kind == EXPR_VAR) {
         const Sym *sym = map_get(&p->syms, e->var);
         return (loop && (e->var == loop->var || e->var == loop->value_var)) ||
@@ -112,7 +112,7 @@ const Code *sift(Planner *p, const Expr *lookup) {
 }
 
 static bool is_worth_fetching(const Shape *shape) {
-    return shape->rep && shape->rep->prefetch && shape->is_large;
+    return shape->ctype == &C_TABLE && shape->is_large;
 }
 
 Fetch fetch_for_lookup(const Planner *p, const Expr *lookup) {
@@ -126,48 +126,4 @@ Fetch fetch_for_addition(const Planner *p, const Expr *loop, Place target, const
     bool applies = e->kind == EXPR_DICT && is_worth_fetching(target.shape) && !target.shape->rep->appends &&
                    is_plain_key(p, loop, e->args[0]);
     return applies ? (Fetch){e->args[0], target} : (Fetch){0};
-}
-
-/* The lookup in a large stored dictionary of dictionaries that a step starts with, or NULL. */
-static const Expr *row_lookup(const Planner *p, const Expr *loop) {
-    const Expr *e = loop->args[1];
-    while ((e->kind == EXPR_LET || e->kind == EXPR_SUM) && e->args[0]->kind != EXPR_LOOKUP)
-        e = e->args[1];
-    e = e->kind == EXPR_LET || e->kind == EXPR_SUM ? e->args[0] : NULL;
-    if (!e || e->type->kind != TYPE_DICT || e->args[0]->kind != EXPR_VAR || !is_known(p, NULL, e->args[0]) ||
-        !type_is_integer(e->args[1]->type) || !is_atom(e->args[1]) || !uses(e->args[1], loop->var))
-        return NULL;
-    const Column *rows = facts_of(p->analysis, e->args[0])->origin;
-    bool is_large = rows && access_cost(8 * p->magnify * (double)rows->values->values->count) > 1;
-    return is_large && !facts_of(p->analysis, e->args[1])->ascends ? e : NULL;
-}
-
-static bool is_straight(const Block *block) {
-    for (int i = 0; i < block->statements.count; i++)
-        if (block->statements.items[i]->body)
-            return false;
-    return true;
-}
-
-void prefetch_rows(Planner *p, const Expr *loop, const Sym *source, Span span, const Code *position) {
-    enum { AHEAD = 6 };
-    const Expr *lookup = row_lookup(p, loop);
-    const Column *column = source->origin;
-    if (!lookup || (column ? !column->keys || stored_is_full(column) || column->values->count < 0
-                           : !source->place || source->place->shape->rep->has_holes))
-        return;
-    Block *draft = ir_draft(p->ir);
-    ir_note(p->ir, "rows are fetched ahead");
-    /* The entries of a stored dictionary go on into those of the next. */
-    const Code *last = code_with_int(column ? stored_count(p, column->values) : span.end, "-", 1);
-    for (int steps = 2 * AHEAD; steps > 0; steps -= AHEAD) {
-        const Code *later = CALL(&C_INT64, "sdql_least", code_with_int(position, "+", steps), last);
-        bind_variable(p, loop->var, dict_item(p, source, ir_let(p->ir, "later", later)).key);
-        const Sym *row = evaluate(p, lookup);
-        if (row->origin)
-            stored_prefetch(p, row, steps == AHEAD);
-    }
-    ir_suspend(p->ir, draft);
-    if (is_straight(draft))
-        ir_place(p->ir, draft);
 }

@@ -4,11 +4,17 @@
 
 enum { FEWEST_VECTOR_STEPS = 8 };
 
-Block *open_step(Planner *p, const Expr *loop, const Sym *source, Span span) {
+void bind_position(Planner *p, const Expr *loop, const Sym *source, const Code *position) {
+    Item item = dict_item(p, source, position);
+    bind_variable(p, loop->var, item.key);
+    bind_variable(p, loop->value_var, item.value);
+}
+
+Block *open_step(Planner *p, const Place *target, const Expr *loop, const Sym *source, Span span) {
     const Code *position =
         ir_for(p->ir, "i", span.begin, span.end, facts_of(p->analysis, loop->args[0])->count);
     Block *body = p->ir->block;
-    prefetch_rows(p, loop, source, span, position);
+    fetch_ahead(p, target, loop, source, span, position);
     Item item = dict_item(p, source, position);
     bind_variable(p, loop->value_var, item.value);
     if (dict_has_zeros(source))
@@ -22,7 +28,7 @@ void add_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Spa
     target = place_prepare(p, target);
     if (add_outer_products(p, target, sum, source, span) || add_filtered_steps(p, target, sum, source, span))
         return;
-    Block *body = open_step(p, sum, source, span);
+    Block *body = open_step(p, &target, sum, source, span);
     accumulate(p, target, sum->args[1]);
     if (facts_of(p->analysis, sum->args[0])->count * p->magnify >= FEWEST_VECTOR_STEPS)
         close_vectorized(p, body);
@@ -44,12 +50,15 @@ void add_sum(Planner *p, Place target, const Expr *sum) {
     if (!source)
         return;
     target.fresh = false;
-    Span span = dict_span(p, source);
+    struct Settled settled = {.outer = p->settled};
+    Span span = narrow_span(p, sum, source, dict_span(p, source), &settled.conditions);
+    p->settled = &settled;
     const char *reason = reason_to_be_serial(p, sum);
     if (!p->ir->block->in_sum || !reason)
         ir_note(p->ir, "sum over %s: %s%s", ir_stem(p->arena, sum->var->name),
                 reason ? "one thread, as " : "parallel", reason ? reason : "");
     (reason ? add_steps : add_in_parallel)(p, target, sum, source, span);
+    p->settled = settled.outer;
 }
 
 const Sym *evaluate_product(Planner *p, const Expr *prod) {
@@ -66,7 +75,7 @@ const Sym *evaluate_product(Planner *p, const Expr *prod) {
         return place_read(p, total);
 
     Block *outer = p->ir->block;
-    open_step(p, prod, source, dict_span(p, source));
+    open_step(p, NULL, prod, source, dict_span(p, source));
     const Sym *factor = evaluate(p, prod->args[1]), *so_far = place_read(p, total);
     p->position = prod->position;
     const Sym *product = type->kind == TYPE_COV

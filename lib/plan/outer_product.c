@@ -138,7 +138,7 @@ bool add_outer_products(Planner *p, Place target, const Expr *sum, const Sym *so
     const Code *product = ir_mutable(ir, "product", &C_PRODUCT,
                                      CALL(&C_PRODUCT, "sdql_product", ir->worker, int_code(p, new_pool(p)),
                                           extents[0], extents[1], code_bool(p->arena, is_square)));
-    open_step(p, sum, source, span);
+    open_step(p, NULL, sum, source, span);
     fill_row(p, product, nest.loops[0], "left", "height");
     if (!is_square)
         fill_row(p, product, nest.loops[1], "right", "width");

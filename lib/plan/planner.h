@@ -146,7 +146,8 @@ struct Shape {
     const CType *entry;
     Usage *usage;
     bool is_root, expects_lookups;
-    bool has_sieve, is_large; /* of a hash table; a large one is expected to outgrow the caches */
+    bool has_sieve; /* a hash table */
+    bool is_large;  /* it is expected to outgrow the nearer caches */
     int scratch_pool;
     const Result *result; /* REP_OUTPUT */
 };
@@ -168,6 +169,10 @@ struct Planner {
     int position;     /* of the operation being planned */
     bool is_erratic;  /* in a rec that works on what changed: many steps may be far smaller than expected */
     bool is_branch_free; /* both sides of && and || are safe to run */
+    const struct Settled {
+        Map conditions;
+        const struct Settled *outer;
+    } * settled;
     const Code *cov_zeros;
 };
 
@@ -223,9 +228,18 @@ void add_sum(Planner *p, Place target, const Expr *sum);
 /* The steps of a sum for some of its source's positions, on one thread. */
 void add_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Span span);
 /* Opens a loop and binds its variables; then, if a position can be without an entry, a block that is skipped
- * there. Gives the loop's own block. */
-Block *open_step(Planner *p, const Expr *loop, const Sym *source, Span span);
+ * there. Gives the loop's own block. `target`, which the body will add to, may be NULL. */
+Block *open_step(Planner *p, const Place *target, const Expr *loop, const Sym *source, Span span);
 const Sym *evaluate_product(Planner *p, const Expr *prod);
+
+/* Binds the loop's variables to the item at a position. */
+void bind_position(Planner *p, const Expr *loop, const Sym *source, const Code *position);
+
+/* bounds.c */
+/* The part of the span in which some of the sum's leading conditions hold. Adds those to a set. */
+Span narrow_span(Planner *p, const Expr *sum, const Sym *source, Span span, Map *settled);
+/* Whether the condition is known to hold, because the loop that is being planned was narrowed by it. */
+bool is_settled(const Planner *p, const Expr *condition);
 
 /* filter.c */
 /* Like add_steps, if the loop is of the kind that gains by it. */
@@ -235,6 +249,8 @@ bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *so
 typedef LIST(const Expr *) Lookups;
 /* Whether it is a variable, a field of one, or an element of a stored array that is sure to be there. */
 bool is_cell(const Planner *p, const Expr *e);
+/* Whether its variables are the loop's own, or from outside it. `loop` may be NULL. */
+bool is_known(const Planner *p, const Expr *loop, const Expr *e);
 /* The lookups that must find an entry for `e` to be other than zero, and that a loop can try first: in
  * dictionaries from outside it, with keys made of its own cells. `e` is a part of the loop's body. */
 Lookups required_lookups(Planner *p, const Expr *loop, const Expr *e);
@@ -249,8 +265,13 @@ typedef struct {
 } Fetch;
 Fetch fetch_for_lookup(const Planner *p, const Expr *lookup);
 Fetch fetch_for_addition(const Planner *p, const Expr *loop, Place target, const Expr *e);
-/* At the start of a step: asks for the rows of a stored matrix that the next steps will walk through. */
-void prefetch_rows(Planner *p, const Expr *loop, const Sym *source, Span span, const Code *position);
+
+/* fetch.c */
+/* Of an array; any index is safe. */
+void prefetch_element(Planner *p, const Code *element);
+/* At the start of a step: asks for the memory that a later one will jump to. */
+void fetch_ahead(Planner *p, const Place *target, const Expr *loop, const Sym *source, Span span,
+                 const Code *position);
 
 /* outer_product.c */
 bool add_outer_products(Planner *p, Place target, const Expr *sum, const Sym *source, Span span);
@@ -316,9 +337,14 @@ const char *stored_path(const Planner *p, const Column *column);
 const void **stored_memo(Planner *p, const Column *column, const void *topic);
 
 /* stored_find.c */
-Found stored_find(Planner *p, const Sym *dict, const Sym *key);
+Found stored_find(Planner *p, const Sym *dict, const Sym *key, bool wants_value);
 /* matrix(row)(column) through one index of all the cells; NULL if it is not stored, or that would not pay. */
 const Sym *stored_cell(Planner *p, const Sym *matrix, const Sym *row, const Sym *column);
+
+/* stored_marks.c */
+/* The block before the loops in which a row is searched often enough to be worth marking, or NULL. */
+Block *place_to_mark(Planner *p, const Sym *row);
+Found find_by_marks(Planner *p, const Sym *row, const Sym *key, Block *before, bool wants_value);
 
 /* shape.c */
 typedef struct {
@@ -365,7 +391,6 @@ void count_scan(Planner *p, const Sym *dict);
 Item open_items(Planner *p, const Sym *dict);
 /* The same for a loop that is expected to end early. */
 Item open_entries(Planner *p, const Sym *dict);
-Found dict_find(Planner *p, const Sym *dict, const Sym *key);
 Found dict_find_by_walking(Planner *p, const Sym *dict, const Sym *key);
 const Sym *dict_lookup(Planner *p, const Sym *dict, const Sym *key);
 const Code *dict_has(Planner *p, const Sym *dict, const Sym *key);

@@ -82,7 +82,7 @@ static const Sym *searchable(Planner *p, Place place) {
     return place_read(p, copy);
 }
 
-static const Code *is_settled(Planner *p, const Part *parts, int count, bool grows) {
+static const Code *has_settled(Planner *p, const Part *parts, int count, bool grows) {
     const Code *settled = ir_mutable(p->ir, "settled", &C_BOOL, code_bool(p->arena, true));
     for (int in_place = 1; in_place >= 0; in_place--) {
         for (const Part *part = parts; part < parts + count; part++) {
@@ -138,7 +138,7 @@ static void plan_step(Planner *p, const Expr *rec, Part *parts, int count, const
     for (int i = 0; i < count; i++)
         plan_successor(p, &parts[i], step);
     p->is_erratic = was_erratic;
-    const Code *settled = is_settled(p, parts, count, grows);
+    const Code *settled = has_settled(p, parts, count, grows);
     for (Part *part = parts; part < parts + count; part++) {
         p->position = part->next->position;
         if (part->increment)
@@ -164,8 +164,11 @@ const Sym *evaluate_rec(Planner *p, const Expr *rec) {
         part->next = is_split ? result->args[i] : result;
         part->increment = increment_of(rec, part->next, is_split ? i : -1);
         const Facts *own = is_split ? facts->fields[i] : facts;
+        bool was_erratic = p->is_erratic;
+        p->is_erratic |= is_split && !part->increment;
         part->now =
             place_new(p, &(Root){.site = own, .name = rec->var->name, .facts = own, .has_twin = true});
+        p->is_erratic = was_erratic;
         add_term(p, part->now,
                  is_split ? (Term){.sym = sym_field(p, start, i)} : (Term){.expr = rec->args[0]});
     }

@@ -36,8 +36,8 @@ static double dense_cost(const Level *level) {
 }
 
 static void define_dense(Planner *p, Shape *shape, const Level *level) {
-    (void)level;
     shape->ctype = ctype_pointer(p->arena, shape->value->ctype);
+    shape->is_large = access_cost(level->span * p->magnify * (double)shape->value->ctype->size) > 1;
     key_enumerate(p, shape->key);
 }
 
@@ -75,6 +75,12 @@ static Found find_by_number(Planner *p, const Sym *dict, const Sym *key) {
     return (Found){.found = valid, .value = place.shape->rep->item(p, place, number).value};
 }
 
+/* A key out of range is not numbered: that could overflow. */
+static void prefetch_dense(Planner *p, Place dict, const Sym *key) {
+    const Code *valid = NULL, *number = key_number(p, dict.shape->key, key, &valid);
+    prefetch_element(p, cell(dict, code_select(valid, number, int_code(p, 0))).code);
+}
+
 static void merge_dense(Planner *p, Place dict, Place part, Span slice) {
     part.code = ir_let(p->ir, "part", part.code);
     const Code *i = ir_for(p->ir, "i", slice.begin, slice.end, 1);
@@ -90,6 +96,7 @@ const Representation REP_DENSE = {.name = "an array over the key range",
                                   .end = end,
                                   .item = dense_item,
                                   .find = find_by_number,
+                                  .prefetch = prefetch_dense,
                                   .merge = merge_dense,
                                   .has_holes = true};
 

@@ -139,7 +139,7 @@ static Shape *dict_shape(Chooser *c, const Facts *facts, Context context) {
                    .siblings = context.siblings,
                    .room = p->room / context.most_siblings,
                    .shared_room = p->room,
-                   .builds = made,
+                   .builds = p->is_erratic ? made / scale : made,
                    .is_root = shape->is_root,
                    .is_finished = shape->is_root && c->root->is_finished,
                    .is_repeated = made > 1,

@@ -219,14 +219,14 @@ const Code *stored_count(Planner *p, const Column *column) {
 }
 
 static void prefetch_cell(Planner *p, const Column *column, const Code *row) {
-    bool has_cells = column && (column->type->kind == TYPE_DICT || column_has_cells(column));
-    const Code *cell = has_cells ? cell_at(p, column, row) : NULL;
-    if (cell && cell->kind == CODE_INDEX)
-        ir_perform(p->ir, CALL(&C_VOID, "__builtin_prefetch", code_address(cell)));
+    if (column && (column->type->kind == TYPE_DICT || column_has_cells(column)))
+        prefetch_element(p, cell_at(p, column, row));
 }
 
 void stored_prefetch(Planner *p, const Sym *dict, bool entries) {
     const Column *column = dict->origin;
+    if (!column)
+        return;
     if (!entries) {
         prefetch_cell(p, column, dict->row);
         return;

@@ -138,20 +138,30 @@ static Found by_index(Planner *p, const Sym *dict, const Sym *key, const Sym *in
                    .value = stored_at(p, dict->origin->values, code_with_int(value->code, "-", 1))};
 }
 
-Found stored_find(Planner *p, const Sym *dict, const Sym *key) {
+/* What an index costs for each entry and each lookup. One over several rows is most likely hashed. */
+static double index_factor(const Column *column) {
+    return column->count == 1 ? 1 : access_cost(32 * (double)column->values->count);
+}
+
+Found stored_find(Planner *p, const Sym *dict, const Sym *key, bool wants_value) {
     const Column *column = dict->origin;
     if (!column->keys || stored_is_full(column)) {
         Found found = at_offset(p, dict, key, column->keys ? stored_lowest_key(p, column) : int_code(p, 0));
         found.found = code_and(dict->guard, found.found);
         return found;
     }
+    Block *before = place_to_mark(p, dict);
+    if (before)
+        return find_by_marks(p, dict, key, before, wants_value);
     double lookups = times_here(p), each = dict_estimate(dict), entries = each * (double)column->count;
     bool can_bisect = column->stats.keys_sorted && is_ordered(column->type->key);
     double walk = weigh(p, WRONG_TURN + WALK_STEP * each),
            bisection = can_bisect ? weigh(p, WRONG_TURN + BISECTION_STEP * log2(each + 2)) : INFINITY;
     const void **index = stored_memo(p, column, column);
     if (!*index && column->count > 0 &&
-        INDEX_ENTRY * entries < lookups * (fmin(walk, bisection) - INDEX_LOOKUP))
+        index_factor(column) * (INDEX_ENTRY * entries + INDEX_LOOKUP * lookups) <
+            lookups * fmin(walk, bisection) &&
+        !(can_bisect && index_factor(column) > 2))
         *index = build_index(p, column, lookups);
     if (*index)
         return by_index(p, dict, key, *index);

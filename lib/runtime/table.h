@@ -84,8 +84,12 @@ SDQL_INLINE int64_t sdql_free_slot(SdqlTable table, uint64_t tag) {
     return at;
 }
 
+SDQL_INLINE void sdql_prefetch(const void *array, int64_t index, size_t size) {
+    __builtin_prefetch((const void *)((uintptr_t)array + (uintptr_t)index * size));
+}
+
 SDQL_INLINE void sdql_prefetch_slot(SdqlTable table, uint64_t tag) {
-    __builtin_prefetch((void *)((uintptr_t)table.slots + 8 * (uintptr_t)sdql_home(table, tag)));
+    sdql_prefetch(table.slots, sdql_home(table, tag), sizeof *table.slots);
 }
 
 /* -1 for a free slot. */

@@ -47,7 +47,8 @@ static const char *const paths[] = {
     "dense product",     "ranked bitmap",
     "hashed when whole", "a sieve",
     "prefetched",        "cell index",
-    "fetched ahead",
+    "fetched ahead",     "by bisection",
+    "are marked",
 };
 
 #define INPUTS                                                                                               \
@@ -89,6 +90,12 @@ static const char *const aimed[] = {
            "k -> x } "
            "in sum(<_,e> in T) let n = t(e.t) in if n != 0 && has(u, e.k) then { e.k -> n * u(e.k) }",
     INPUTS "sum(<a,x> in M) sum(<k,y> in V) { k % 3 -> x * y * C(k)(a.col) + C(a.row)(k) }",
+    INPUTS
+    "sum(<i,r> in C) sum(<j,x> in r) sum(<k,y> in C(j)) if i < j && j <= k && has(r, k) then { k % 2 -> y }",
+    INPUTS "sum(<i,r> in C) sum(<j,x> in r) sum(<k,y> in C(j)) if k < i then x * y * r(k - 1)",
+    INPUTS "sum(<k,x> in V) sum(<a,y> in M) if k > a.row && a.row >= 2 then { a.col -> x * y * V(a.col) }",
+    INPUTS
+    "sum(<i,r> in C) sum(<j,x> in r) if j == i || j > 1 then (sum(<k,y> in V) if k == j then { i -> x * y })",
     INPUTS "sum(<k,x> in V) { 1->2, 2->-3, 3->5, 5->7, 8->11, 13->13, 21->17, 34->19, 2->23 }(k) * x",
 };
 

@@ -1,0 +1,108 @@
+/* A loop over a row of a sparse matrix jumps by its keys: to other rows, to a vector's cells, or to those of
+ * its total. The processor cannot see past the end of the row, but the keys of the next ones lie just behind
+ * it. So each step asks for what a later one will need. */
+#include "lang/build.h"
+#include "opt/path.h"
+#include "opt/query.h"
+#include "plan/planner.h"
+
+/* In steps. Where a row's entries are must have arrived before they can be asked for. */
+enum { ENTRIES_AHEAD = 6, ROW_AHEAD = 12, CELL_AHEAD = 32 };
+/* Beyond this the processor finds the steps to overlap by itself. */
+static const double LONGEST_ROW = 200;
+
+typedef struct {
+    Planner *p;
+    const Expr *loop;
+    const Sym *source;
+    const Code *position, *last;
+} Step;
+
+static bool jumps(const Step *step, const Expr *key) {
+    return type_is_integer(key->type) && is_atom(key) && uses(key, step->loop->var) &&
+           !facts_of(step->p->analysis, key)->ascends;
+}
+
+static bool is_large(const Planner *p, double cells) {
+    return access_cost(8 * p->magnify * cells) > 1;
+}
+
+static const Expr *jumping_lookup(void *context, const Expr *e, const Path *path) {
+    const Step *step = context;
+    const Planner *p = step->p;
+    if (e->kind != EXPR_LOOKUP || path_has(path, in_loop) || !is_atom(e->args[0]) ||
+        !is_known(p, NULL, e->args[0]) || !jumps(step, e->args[1]))
+        return NULL;
+    const Facts *dict = facts_of(p->analysis, e->args[0]);
+    if (e->type->kind == TYPE_DICT)
+        return dict->origin && is_large(p, (double)dict->origin->values->values->count) ? e : NULL;
+    return type_is_scalar(e->type) && is_large(p, dict->count) ? e : NULL;
+}
+
+static const Sym *evaluate_later(const Step *step, int ahead, const Expr *e) {
+    Planner *p = step->p;
+    const Code *later = CALL(&C_INT64, "sdql_least", code_with_int(step->position, "+", ahead), step->last);
+    bind_variable(p, step->loop->var, dict_item(p, step->source, ir_let(p->ir, "later", later)).key);
+    return evaluate(p, e);
+}
+
+void prefetch_element(Planner *p, const Code *element) {
+    if (element->kind == CODE_INDEX)
+        ir_perform(p->ir, CALL(&C_VOID, "sdql_prefetch", element->args[0], element->args[1],
+                               code_sizeof(p->arena, element->type)));
+}
+
+static void fetch_cell(const Step *step, Place dict, const Expr *key) {
+    const Shape *shape = dict.shape;
+    if (shape->rep && shape->rep->prefetch && shape->is_root && shape->is_large)
+        shape->rep->prefetch(step->p, dict, evaluate_later(step, CELL_AHEAD, key));
+}
+
+static void fetch_for(const Step *step, const Expr *lookup, bool rows_are_short) {
+    Planner *p = step->p;
+    const Sym *dict = evaluate(p, lookup->args[0]);
+    if (lookup->type->kind == TYPE_DICT) {
+        stored_prefetch(p, evaluate_later(step, ROW_AHEAD, lookup), false);
+        stored_prefetch(p, evaluate_later(step, ENTRIES_AHEAD, lookup), true);
+    } else if (rows_are_short && dict->place && !dict->guard) {
+        fetch_cell(step, *dict->place, lookup->args[1]);
+    } else if (rows_are_short && dict->origin && !dict->guard) {
+        const Code *cell =
+            stored_find(p, dict, evaluate_later(step, CELL_AHEAD, lookup->args[1]), true).value->code;
+        prefetch_element(p, cell);
+    }
+}
+
+static bool is_straight(const Block *block) {
+    for (int i = 0; i < block->statements.count; i++)
+        if (block->statements.items[i]->body)
+            return false;
+    return block->statements.count > 0;
+}
+
+void fetch_ahead(Planner *p, const Place *target, const Expr *loop, const Sym *source, Span span,
+                 const Code *position) {
+    const Column *column = source->origin;
+    if (column ? !column->keys || stored_is_full(column) || column->values->count < 0
+               : !source->place || source->place->shape->rep->has_holes)
+        return;
+    Step step = {p, loop, source, position, NULL};
+    bool rows_are_short = column && column->count > 1 && dict_estimate(source) < LONGEST_ROW;
+    const Expr *lookup = search(loop->args[1], NULL, jumping_lookup, &step), *term = loop->args[1];
+    while (term->kind == EXPR_LET)
+        term = term->args[1];
+    bool adds = target && rows_are_short && is_singleton(term) && jumps(&step, term->args[0]);
+    if (!lookup && !adds)
+        return;
+    Block *draft = ir_draft(p->ir);
+    step.last = code_with_int(column ? stored_count(p, column->values) : span.end, "-", 1);
+    if (lookup)
+        fetch_for(&step, lookup, rows_are_short);
+    if (adds)
+        fetch_cell(&step, *target, term->args[0]);
+    ir_suspend(p->ir, draft);
+    if (is_straight(draft)) {
+        ir_note(p->ir, "fetched ahead");
+        ir_place(p->ir, draft);
+    }
+}
