@@ -13,15 +13,16 @@ LIBS         = -Wl,--as-needed -lcsv -ljansson -ldeflate -lzstd -lz -lxxhash -ld
 LIB_SOURCES := $(wildcard lib/*/*.c formats/*.c cmd/common/*.c)
 LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/obj/%.o)
 TOOLS       := $(patsubst cmd/%.c,$(BUILD)/bin/%,$(wildcard cmd/*.c))
+SCRIPTS     := $(patsubst scripts/%,$(BUILD)/bin/%,$(wildcard scripts/sdql-*))
 UNITS       := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/*.c))
 GENERATOR   := $(addprefix tests/random/,dice.c forms.c generate.c outcome.c)
 RANDOMS     := $(patsubst tests/random/%.c,$(BUILD)/tests/random-%,$(filter-out $(GENERATOR),$(wildcard tests/random/*.c)))
 
-.PHONY: all test-programs test lint format demo bench install clean
+.PHONY: all test-programs test test-slurm lint format demo bench install clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(TOOLS)
+all: $(TOOLS) $(SCRIPTS)
 
 $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
@@ -38,6 +39,9 @@ $(BUILD)/bin/%: $(BUILD)/obj/cmd/%.o $(BUILD)/libsdql.a
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
 
+$(SCRIPTS): $(BUILD)/bin/%: scripts/%
+	install -D -m 755 $< $@
+
 $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(BUILD)/libsdql.a
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $^ $(LIBS) -lcmocka -o $@
@@ -46,10 +50,13 @@ $(BUILD)/tests/random-%: $(BUILD)/obj/tests/random/%.o $(GENERATOR:%.c=$(BUILD)/
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
 
-test-programs: $(TOOLS) $(UNITS) $(RANDOMS)
+test-programs: all $(UNITS) $(RANDOMS)
 
 test:
 	+scripts/test
+
+test-slurm:
+	+scripts/test slurm
 
 lint:
 	scripts/lint
@@ -65,7 +72,7 @@ bench: all
 
 install: all
 	install -d $(DESTDIR)$(PREFIX)/bin
-	install -m 755 $(TOOLS) $(DESTDIR)$(PREFIX)/bin
+	install -m 755 $(TOOLS) $(SCRIPTS) $(DESTDIR)$(PREFIX)/bin
 
 clean:
 	rm -rf $(BUILD)

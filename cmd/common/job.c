@@ -38,6 +38,21 @@ static int level_of(Cli *cli, const Job *job) {
     return job->level ? job_choice(cli, "-O", job->level, (const char *[]){"0", "1", "2", NULL}) : 2;
 }
 
+/* Parts add up in their `dict` form, so that is what the view of an array layout must start from. */
+static bool flatten_split_input(Cli *cli, const Job *job, const Syntax *syntax, const Entry **values) {
+    for (int i = 0; job->split && i < syntax->inputs.count; i++) {
+        const InputSyntax *input = &syntax->inputs.items[i];
+        if (strcmp(input->name, job->split) != 0 || !values[i] || !values[i]->value->type->has_array ||
+            !values[i]->form.dict_type || !(input->layout || input->type))
+            continue;
+        Entry *flat = arena_copy(&cli->arena, values[i], sizeof *flat);
+        values[i] = flat;
+        return entry_convert(&cli->arena, flat, &(LayoutSpec){.layout = LAYOUT_DICT}, cli->threads,
+                             &cli->error);
+    }
+    return true;
+}
+
 bool job_load(Cli *cli, Job *job) {
     if (job->lists_passes) {
         Buffer list = {0};
@@ -50,6 +65,7 @@ bool job_load(Cli *cli, Job *job) {
     Syntax syntax;
     const Entry **values;
     return level_of(cli, job) >= 0 && inputs_gather(cli, job, &syntax, &values) &&
+           flatten_split_input(cli, job, &syntax, values) &&
            bind_program(&cli->arena, &syntax, values, cli->threads, &job->program, &cli->error);
 }
 

@@ -14,7 +14,8 @@ typedef struct {
     Words params, disabled;
     bool lists_passes, traces;
 
-    bool needs_data; /* else an input with a declared type may stay unbound */
+    const char *split; /* the input that comes in parts, or NULL */
+    bool needs_data;   /* else an input with a declared type may stay unbound */
     Source source;
     Program program;
     bool read_stream;
