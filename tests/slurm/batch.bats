@@ -80,7 +80,7 @@ queue_is_empty() {
 @test "parts beyond the array's size share its tasks" {
     sed -i 's/^MOST_TASKS=.*/MOST_TASKS=2/' spy/sdql-batch
     for i in 1 2 3 4 5; do part "$i.tsv" "$i"; done
-    assert_equal "$(batch mean.sdql --split R ?.tsv --retries 0 --to tsv)" 3.0
+    assert_equal "$(batch mean.sdql --split R {1..5}.tsv --retries 0 --to tsv)" 3.0
     assert_mapped 5
 }
 

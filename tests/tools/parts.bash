@@ -140,11 +140,11 @@ failed_part_is_reported() {
     echo old >out.tsv
     echo R=b.tsv >doomed
     fails 1 'b.tsv failed.*killed.*after 2 attempts; 2 of 3 parts are kept' \
-        batch mean.sdql --split R ?.tsv --retries 1 -o out.tsv
+        batch mean.sdql --split R {a,b,c}.tsv --retries 1 -o out.tsv
     assert_equal "$(<out.tsv)" old
     assert_mapped 4
     rm doomed
-    batch mean.sdql --split R ?.tsv -o out.tsv
+    batch mean.sdql --split R {a,b,c}.tsv -o out.tsv
     assert_equal "$(<out.tsv)" 3.0
     assert_mapped 1
 }
