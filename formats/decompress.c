@@ -6,6 +6,7 @@
 #include <libdeflate.h>
 #include <zlib.h>
 #include <zstd.h>
+#include <zstd_errors.h>
 
 enum { MAGIC_SIZE = 16, MAX_LAYERS = 4, GZIP_ONLY = 16, LARGEST_WINDOW_LOG = 31, LARGEST_STEP = 1 << 30 };
 
@@ -93,6 +94,8 @@ static int64_t read_gzip(Bytes *bytes, char *into, int64_t size, Error *error) {
         int status = inflate(stream, Z_NO_FLUSH);
         bytes->below->taken += (size_t)input.length - stream->avail_in;
         gzip->in_member = status != Z_STREAM_END;
+        if (status == Z_MEM_ERROR)
+            out_of_memory();
         if (status == Z_BUF_ERROR)
             return fail_cut(bytes, "its gzip data ends too early", error);
         if (status != Z_OK && status != Z_STREAM_END) {
@@ -142,6 +145,8 @@ static int64_t read_zstd(Bytes *bytes, char *into, int64_t size, Error *error) {
             return 0;
         ZSTD_inBuffer in = {input.data, (size_t)input.length, 0};
         size_t status = ZSTD_decompressStream(zstd->context, &out, &in);
+        if (ZSTD_getErrorCode(status) == ZSTD_error_memory_allocation)
+            out_of_memory();
         if (ZSTD_isError(status)) {
             fail(error, "%s: damaged zstd data: %s", bytes->label, ZSTD_getErrorName(status));
             return -1;

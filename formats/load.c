@@ -167,8 +167,11 @@ static bool read_text(Source *source, const Reader *reader, Stream *stream) {
                     "%s does not apply to this file, which is read as %s; --format names another format",
                     unheeded, reader->name);
     StreamEntry read = {0};
+    bool is_empty = source->bytes && !source_peek(source, 1).length;
     if (source->error->status || !reader->read(source, &read.entry))
         return false;
+    if (is_empty)
+        source_warn(source, 0, "the file is empty");
     read.entry.name = format_value_name(source->arena, source->path);
     column_seal(source->arena, read.entry.value, options->threads);
     PUSH(source->arena, *stream, read);

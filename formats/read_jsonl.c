@@ -8,6 +8,7 @@
 #include "store/sum.h"
 
 #include <jansson.h>
+#include <stdlib.h>
 
 enum { BATCH_ROWS = 512 };
 
@@ -143,6 +144,10 @@ static bool fail_too_deep(Chunk *chunk, int64_t line) {
     return chunk_fail(chunk, line, "the value is nested over the limit of %d deep", MAX_TYPE_DEPTH);
 }
 
+static bool fail_too_wide(Chunk *chunk, int64_t line) {
+    return chunk_fail(chunk, line, "there are more than the limit of 1,000,000 columns");
+}
+
 static bool add_value(Json *json, Node *node, json_t *value);
 
 static bool add_fields(Json *json, Node *node, json_t *object) {
@@ -151,7 +156,7 @@ static bool add_fields(Json *json, Node *node, json_t *object) {
     json_object_foreach(object, name, value) {
         Node *field = map_get_name(&node->by_name, name);
         if (!field && json->node_count > MAX_FIELDS)
-            return chunk_fail(json->chunk, json->line, "there are more than the limit of 1,000,000 columns");
+            return fail_too_wide(json->chunk, json->line);
         field = field ? field : new_node(json, node, name);
         fill_up(json, field, node->count, json->line);
         if (!add_value(json, field, value))
@@ -220,8 +225,30 @@ static void respell(Buffer *out, Text line) {
     }
 }
 
+/* Whether one object has too many members. jansson would take hundreds of megabytes to find that out. */
+static bool is_too_wide(Text line) {
+    if (line.length <= MAX_FIELDS || text_count(line, ':') <= MAX_FIELDS)
+        return false;
+    int members[MAX_TYPE_DEPTH + 1] = {0}, depth = 0;
+    for (; line.length; line = text_from(line, token_length(line))) {
+        if (*line.data == '{' && depth == MAX_TYPE_DEPTH)
+            return false;
+        if (*line.data == '{')
+            members[++depth] = 0;
+        else if (*line.data == '}' && depth)
+            depth--;
+        else if (*line.data == ':' && ++members[depth] > MAX_FIELDS)
+            return true;
+    }
+    return false;
+}
+
 static json_t *parse_line(Chunk *chunk, int64_t number, Text line) {
     enum { FLAGS = JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL | JSON_DECODE_ANY };
+    if (is_too_wide(line)) {
+        fail_too_wide(chunk, number);
+        return NULL;
+    }
     json_error_t error;
     json_t *value = json_loadb(line.data, (size_t)line.length, FLAGS, &error);
     if (!value) {
@@ -306,8 +333,14 @@ static Column *finish_node(Json *json, Node *node) {
     return column;
 }
 
+/* jansson reports a failed allocation as bad syntax, and while it reads a token not at all. */
+static void *allocate(size_t size) {
+    return heap_resize(NULL, size, 1);
+}
+
 bool read_jsonl(Source *source, Entry *entry) {
     Json json = {.source = source, .style.date_format = source->options->date_format};
+    json_set_alloc_funcs(allocate, free);
     json_object_seed(0); /* before there are threads */
     json.root = new_node(&json, NULL, NULL);
     json.root->kind = NODE_OBJECT;

@@ -6,6 +6,7 @@
 
 #include <stdlib.h>
 #include <zstd.h>
+#include <zstd_errors.h>
 
 static int64_t parts_of(int64_t size, int64_t unit) {
     return (size + unit - 1) / unit;
@@ -99,9 +100,12 @@ static bool decompress(Block *block) {
 #pragma omp parallel for reduction(&& : whole) schedule(dynamic) if (frames > 1)
         for (int64_t i = 0; i < frames; i++) {
             size_t size = (size_t)smaller(FRAME_SIZE, block->size - i * FRAME_SIZE);
-            whole = whole &&
-                    ZSTD_decompress(block->inflated + i * FRAME_SIZE, size, block->stored.data + starts[i],
-                                    (size_t)(starts[i + 1] - starts[i])) == size;
+            size_t made =
+                ZSTD_decompress(block->inflated + i * FRAME_SIZE, size, block->stored.data + starts[i],
+                                (size_t)(starts[i + 1] - starts[i]));
+            if (ZSTD_getErrorCode(made) == ZSTD_error_memory_allocation)
+                out_of_memory();
+            whole = whole && made == size;
         }
     }
     free(starts);

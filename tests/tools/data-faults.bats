@@ -74,6 +74,12 @@ repeat() {
 @test "running out of memory" {
     (ulimit -v 200000 && sdql-synth --version &>/dev/null) || skip 'a sanitizer needs more address space'
     fails 1 'memory' bash -c 'ulimit -v 200000; sdql-synth --threads 1 --shape 9000x9000 --density 1 -o out/result'
+    # A library that runs out is not taken to have found a bad file.
+    echo a | zstd --long=30 >t.zst
+    { echo -n '{"a":[' && repeat '{},' 1000000 && echo '{}]}'; } >t.jsonl
+    for file in t.zst t.jsonl; do
+        fails 1 'out of memory' bash -c "ulimit -v 100000; sdql-load --threads 1 $file -o out/result"
+    done
     assert_untouched
 }
 
@@ -98,6 +104,8 @@ repeat() {
 @test "limit: 1,000,000 columns" {
     { repeat a, 1000000 && echo a; } >t.csv
     fails 1 't.csv:1: .*limit of 1,000,000 columns' sdql-load t.csv
+    { echo -n '{' && repeat '"a":1,' 1000000 && echo '"a":1}'; } >t.jsonl
+    fails 1 't.jsonl:1: .*limit of 1,000,000 columns' sdql-load t.jsonl
 }
 
 @test "limit: a value nested 64 deep" {

@@ -147,6 +147,12 @@ site() {
     fails 1 'g.gtf:3: a quote .* is not closed' sdql-load g.gtf
 }
 
+@test "an empty annotation, as a failed export leaves, draws a warning" {
+    touch g.bed g.gtf
+    warns 'g.bed: the file is empty' '{ }' g.bed
+    warns 'g.gtf: the file is empty' '{ }' g.gtf
+}
+
 @test "gff3: percent escapes and a FASTA tail" {
     loads '{ <gid="G1", name="A;1", start=10> -> 1, <gid="G2", name="B", start=5> -> 1 }' \
         --columns gid,name,start "$DATA/annotation/genes.gff3"
