@@ -322,7 +322,7 @@ static Term parse_relation(Translator *t) {
         Term right = require_relation(t, parse_joined(t), position);
         left = loose(FILL(t, t->options->sets ? combinations[i].of_sets : combinations[i].of_bags, left.text,
                           right.text),
-                     left.type->key->kind == TYPE_UNKNOWN ? right.type : left.type);
+                     row_type(left.type)->kind == TYPE_UNKNOWN ? right.type : left.type);
         i = 0;
     }
     p->nesting--;

@@ -1,0 +1,113 @@
+#!/usr/bin/env bats
+# The language, by the cases in tests/cases. A case is a program and then a line "--> ANSWER": its value, in
+# which spaces are free, or a pattern for its error message. Lines that start with # are comments.
+
+load helper
+
+CASES=$ROOT/tests/cases
+
+# read_cases NAME...: into the arrays `programs` and `answers`.
+read_cases() {
+    local name
+    for name; do cat "$CASES/$name.txt"; done | awk '
+        /^--> / { printf "%s%c", program, 0 >"programs"; print substr($0, 5) >"answers"; program = "" }
+        !/^(--> |#|$)/ { program = program (program == "" ? "" : "\n") $0 }'
+    mapfile -d '' programs <programs
+    mapfile -t answers <answers
+    ((${#programs[@]} > 0))
+}
+
+# gives ANSWER PROGRAM FLAG...
+gives() {
+    local value
+    value=$(sdql-run --to sdql -e "${@:2}")
+    [[ ${value// /} == "${1// /}" ]] || fail "$2"$'\n'"with ${*:3} gives $value"$'\n'"and not $1"
+}
+
+# all_compiled NAME FLAG: a file's programs as the fields of one record, which takes a single compile.
+all_compiled() {
+    local i program='' answer=''
+    read_cases "$1"
+    for i in "${!programs[@]}"; do
+        program+=", case$i = (${programs[i]}"$'\n)'
+        answer+=", case$i = ${answers[i]}"
+    done
+    gives "<${answer#,}>" "<${program#,}>" "$2"
+}
+
+@test "the interpreter gives each answer, with and without rewrites" {
+    read_cases paper meaning traps
+    for i in "${!programs[@]}"; do
+        gives "${answers[i]}" "${programs[i]}" --interpret -O0
+        gives "${answers[i]}" "${programs[i]}" --interpret -O2
+    done
+}
+
+@test "a printed program means the same, and prints the same again" {
+    read_cases paper meaning traps
+    for i in "${!programs[@]}"; do
+        printed=$(sdql-opt -O0 -e "${programs[i]}")
+        gives "${answers[i]}" "$printed" --interpret -O0
+        assert_equal "$(sdql-opt -O0 -e "$printed")" "$printed"
+        gives "${answers[i]}" "$(sdql-opt -e "${programs[i]}")" --interpret -O0
+    done
+}
+
+@test "compiled code gives each answer, with and without rewrites" {
+    for name in paper meaning traps; do
+        all_compiled "$name" -O0
+        all_compiled "$name" -O2
+    done
+}
+
+@test "a program that does not parse or check is refused with its place and cause" {
+    read_cases refused
+    for i in "${!programs[@]}"; do
+        echo "${programs[i]}"
+        fails 2 '^sdql-opt: -e:[0-9]+:[0-9]+: .*\^' sdql-opt -e "${programs[i]}" </dev/null
+        assert_regex "$(head -n 1 .err)" "${answers[i]}"
+    done
+}
+
+@test "the interpreter and compiled code report the same run-time errors" {
+    read_cases faults
+    for i in "${!programs[@]}"; do
+        fails 1 "${answers[i]}" sdql-run --interpret -e "${programs[i]}"
+        fails 1 "${answers[i]}" sdql-run -e "${programs[i]}"
+    done
+}
+
+@test "an error shows the line, with a caret under the place" {
+    printf 'let a = 1\nlet b = a.size\nb\n' >p.sdql
+    run -2 sdql-opt p.sdql
+    assert_line --index 0 --regexp '^sdql-opt: p.sdql:2:11: '
+    assert_regex "${lines[1]}" "let b = a.size$"
+    assert_equal "${#lines[2]}" $((${#lines[1]} - 3))
+}
+
+# repeated COUNT TEXT
+repeated() {
+    awk -v count="$1" -v text="$2" 'BEGIN { while (count--) printf "%s", text }'
+}
+
+@test "a program within the limits runs" {
+    echo "$(repeated 990 '(') 1 $(repeated 990 ')') $(repeated 19000 ' + 1')" >p.sdql
+    assert_equal "$(sdql-run --interpret p.sdql --to sdql)" 19001
+    echo "size($(repeated 60 '{1 -> ') 1 $(repeated 60 '}'))" >p.sdql
+    assert_equal "$(sdql-run --interpret p.sdql --to sdql)" 1
+}
+
+@test "a program past a limit is refused by name" {
+    echo "$(repeated 100000 '(') 1 $(repeated 100000 ')')" >p.sdql
+    fails 2 'nested too deeply: the limit is 1,000' sdql-run p.sdql
+    echo "1 $(repeated 20001 ' + 1')" >p.sdql
+    fails 2 'the limit is 20,000' sdql-run p.sdql
+    echo "$(repeated 20001 'let a = 1 in ') a" >p.sdql
+    fails 2 'the limit is 20,000' sdql-run p.sdql
+    echo "$(repeated 65 '{1 -> ') 1 $(repeated 65 '}')" >p.sdql
+    fails 2 'the limit is 64' sdql-run p.sdql
+    echo "let r = <a = 1, b = 1> $(repeated 30 'let r = <a = r, b = r> ') r" >p.sdql
+    fails 2 'the limit is 1,000,000' sdql-run p.sdql
+    head -c 17000000 /dev/zero | tr '\0' ' ' >p.sdql
+    fails 2 'the limit is 16 MB' sdql-run p.sdql
+}
