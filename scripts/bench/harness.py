@@ -32,7 +32,7 @@ class Entries:
     def canonical(self) -> "Entries":
         kept = self.values != 0
         indices, values = self.indices[:, kept], self.values[kept]
-        order = np.lexsort(indices[::-1])
+        order = np.lexsort(indices[::-1]) if len(indices) else slice(None)
         return Entries(indices[:, order], values[order])
 
     def agrees_with(self, other: "Entries") -> bool:
@@ -52,6 +52,15 @@ class Run:
 
 def tool(name: str, *args: object) -> List[str]:
     return [str(BUILD / "bin" / f"sdql-{name}"), *map(str, args)]
+
+
+def node(script: str, *args: object, given: str = "") -> str:
+    """What one of the DuckDB peers prints."""
+    here = Path(__file__).resolve().parent
+    if not (here / "node_modules").exists():
+        subprocess.run(["npm", "install", "--silent"], cwd=here, check=True, stdout=sys.stderr)
+    return subprocess.run(["node", str(here / script), *map(str, args)], check=True, text=True, input=given,
+                          stdout=subprocess.PIPE).stdout
 
 
 def entries_of(path: Path, order: int) -> Entries:
