@@ -1,5 +1,5 @@
-# Targets: all, test, lint, demo, bench, install, clean. Plain `make` installs nothing;
-# scripts/bootstrap installs the packages that a target needs and then makes it.
+# Targets: all, man, test, test-slurm, lint, format, demo, bench, install, uninstall, dist, deb, clean.
+# Plain `make` installs nothing; scripts/bootstrap installs the packages that a target needs, then makes it.
 
 PREFIX ?= /usr/local
 BUILD  ?= build
@@ -14,11 +14,13 @@ LIB_SOURCES := $(wildcard lib/*/*.c formats/*.c cmd/common/*.c)
 LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/obj/%.o)
 TOOLS       := $(patsubst cmd/%.c,$(BUILD)/bin/%,$(wildcard cmd/*.c))
 SCRIPTS     := $(patsubst scripts/%,$(BUILD)/bin/%,$(wildcard scripts/sdql-*))
+MANUALS     := $(patsubst man/%.scd,$(BUILD)/man/%,$(wildcard man/*.scd))
+VERSION      = $(shell sed -n 's/.*define SDQL_VERSION "\(.*\)"/\1/p' cmd/common/cli.h)
 UNITS       := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/*.c))
 GENERATOR   := $(addprefix tests/random/,dice.c forms.c generate.c outcome.c)
 RANDOMS     := $(patsubst tests/random/%.c,$(BUILD)/tests/random-%,$(filter-out $(GENERATOR),$(wildcard tests/random/*.c)))
 
-.PHONY: all test-programs test test-slurm lint format demo bench install clean
+.PHONY: all man test-programs test test-slurm lint format demo bench install uninstall dist deb clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -41,6 +43,12 @@ $(BUILD)/bin/%: $(BUILD)/obj/cmd/%.o $(BUILD)/libsdql.a
 
 $(SCRIPTS): $(BUILD)/bin/%: scripts/%
 	install -D -m 755 $< $@
+
+man: $(MANUALS)
+
+$(BUILD)/man/%: man/%.scd
+	@mkdir -p $(@D)
+	scdoc <$< >$@
 
 $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(BUILD)/libsdql.a
 	@mkdir -p $(@D)
@@ -70,9 +78,23 @@ demo: all
 bench: all
 	scripts/bench/run
 
-install: all
-	install -d $(DESTDIR)$(PREFIX)/bin
-	install -m 755 $(TOOLS) $(SCRIPTS) $(DESTDIR)$(PREFIX)/bin
+# The path is quoted for its spaces, so the shell would not expand a ~.
+INSTALL_ROOT = "$(DESTDIR)$(if $(filter ~/%,$(firstword $(PREFIX))),$(subst ~/,$(HOME)/,$(PREFIX)),$(PREFIX))"
+
+install: all man
+	scripts/install add $(INSTALL_ROOT) $(TOOLS) $(SCRIPTS) $(MANUALS)
+
+uninstall:
+	scripts/install remove $(INSTALL_ROOT) $(TOOLS) $(SCRIPTS) $(MANUALS)
+
+dist:
+	@mkdir -p $(BUILD)
+	git archive --prefix=sdql-$(VERSION)/ -o $(BUILD)/sdql-$(VERSION).tar.gz HEAD
+
+deb: all man
+	rm -rf $(BUILD)/deb
+	scripts/install add $(BUILD)/deb/usr $(TOOLS) $(SCRIPTS) $(MANUALS)
+	scripts/deb $(BUILD)/deb $(VERSION) $(BUILD)
 
 clean:
 	rm -rf $(BUILD)
