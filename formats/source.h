@@ -3,7 +3,14 @@
 
 #include "formats/bytes.h"
 
-enum { MAX_LINE_SIZE = 1 << 30, BLOCK_SIZE = 1 << 18 };
+enum { MAX_LINE_SIZE = 1 << 30 };
+
+/* A fuzzer's inputs are small, and must still cross the edges of blocks. */
+#ifdef SDQL_FUZZING
+enum { BLOCK_SIZE = 64 };
+#else
+enum { BLOCK_SIZE = 1 << 18 };
+#endif
 /* Lines of a shard are numbered from here, so that messages can tell them from those of the header. */
 #define SHARD_FIRST_LINE (INT64_C(1) << 56)
 

@@ -7,7 +7,14 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { BLOCK_SIZE = 64 * 1024, ALIGNMENT = 16, FIRST_CAPACITY = 4 };
+enum { ALIGNMENT = 16, FIRST_CAPACITY = 4 };
+
+/* With a block for each allocation, ASan sees one overrun the next. */
+#ifdef SDQL_FUZZING
+enum { BLOCK_SIZE = ALIGNMENT };
+#else
+enum { BLOCK_SIZE = 64 * 1024 };
+#endif
 
 typedef struct ArenaCleanup {
     struct ArenaCleanup *previous;
