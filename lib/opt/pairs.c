@@ -14,7 +14,8 @@ bool is_certain(const Path *path) {
 
 static const Expr *try_second(void *context, const Expr *part, const Path *path) {
     PairSearch *s = context;
-    if (!s->rule->alike(s->pair.first, part) || path_binds(path, part))
+    if (!s->rule->alike(s->pair.first, part) || path_binds(path, part) ||
+        path_binds(s->pair.first_path, s->pair.first))
         return NULL;
     s->pair.second = part;
     s->pair.second_path = path;
@@ -23,7 +24,7 @@ static const Expr *try_second(void *context, const Expr *part, const Path *path)
 
 static const Expr *try_first(void *context, const Expr *part, const Path *path) {
     PairSearch *s = context;
-    if (!s->rule->wanted(part) || !is_certain(path) || path_binds(path, part))
+    if (!s->rule->wanted(part) || !is_certain(path))
         return NULL;
     s->pair.first = part;
     s->pair.first_path = path;
