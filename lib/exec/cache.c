@@ -1,13 +1,13 @@
 #include "exec/cache.h"
 
 #include "base/file.h"
+#include "exec/interrupt.h"
 #include "store/hash.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -40,10 +40,6 @@ static const char *preferred_folder(Arena *arena) {
     return variable("HOME") ? arena_format(arena, "%s/.cache/sdql", variable("HOME")) : NULL;
 }
 
-static void remove_folder(void *path) {
-    rmdir(path);
-}
-
 /* Code in a folder that another user can write to could be anyone's. `*lasts` is false for a folder that is
  * made for this run only. */
 static const char *choose_folder(Arena *arena, const Warnings *warnings, bool *lasts, Error *error) {
@@ -70,9 +66,7 @@ static const char *choose_folder(Arena *arena, const Warnings *warnings, bool *l
         return folder;
     char *own = mkdtemp(arena_format(arena, "%s/sdql-XXXXXX", temporary));
     *lasts = false;
-    if (own)
-        arena_defer(arena, remove_folder, own);
-    else
+    if (!own)
         fail_errno(error, "no folder for compiled code; set SDQL_CACHE: %s", temporary);
     return own;
 }
@@ -184,14 +178,11 @@ SdqlEntry *cache_load(Arena *arena, const Compiler *compiler, Text source, const
         utimensat(AT_FDCWD, path, NULL, 0);
         return entry;
     }
-    /* A signal waits until the draft is in place or gone. */
-    sigset_t endings, before;
-    sigemptyset(&endings);
-    for (const int *ending = (const int[]){SIGHUP, SIGINT, SIGTERM, 0}; *ending; ending++)
-        sigaddset(&endings, *ending);
     evict(arena, folder);
-    pthread_sigmask(SIG_BLOCK, &endings, &before);
+    interrupts_hold();
     entry = build_entry(arena, compiler, source, path, lasts, error);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (!lasts)
+        rmdir(folder);
+    interrupts_release();
     return entry;
 }

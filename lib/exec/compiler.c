@@ -1,9 +1,10 @@
 #include "exec/compiler.h"
 
+#include "exec/interrupt.h"
+
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
@@ -99,15 +100,13 @@ static char *const *command_line(Arena *arena, const Compiler *compiler, Text so
     return (char *const *)words.items;
 }
 
-/* Gives the status from waitpid, or -1 with errno set. */
+/* Gives the status from waitpid, or -1 with errno set. In a group of their own, all of the compiler's passes
+ * can be stopped together. */
 static int run(const char *path, char *const *words, int input, int log) {
     posix_spawn_file_actions_t actions;
     posix_spawnattr_t attributes;
-    sigset_t none;
-    sigemptyset(&none);
     posix_spawnattr_init(&attributes);
-    posix_spawnattr_setsigmask(&attributes, &none);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
     posix_spawn_file_actions_adddup2(&actions, log, STDOUT_FILENO);
@@ -116,8 +115,10 @@ static int run(const char *path, char *const *words, int input, int log) {
     int problem = posix_spawn(&child, path, &actions, &attributes, words, environ), status = -1;
     posix_spawn_file_actions_destroy(&actions);
     posix_spawnattr_destroy(&attributes);
+    interrupts_forward_to(problem ? 0 : child);
     while (!problem && waitpid(child, &status, 0) < 0 && errno == EINTR)
         continue;
+    interrupts_forward_to(0);
     errno = problem ? problem : errno;
     return status;
 }
@@ -134,7 +135,7 @@ static bool build_with(Arena *arena, const Compiler *compiler, Text source, cons
             return true;
         if (status < 0)
             return fail_errno(error, "cannot run the C compiler, %s", compiler->path);
-        if (WIFSIGNALED(status))
+        if (WIFSIGNALED(status) || interrupt_is_pending())
             break;
     }
     char said[600] = "";
