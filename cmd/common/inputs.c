@@ -219,6 +219,10 @@ static bool fail_unbound(Gatherer *g, const Syntax *syntax, const InputSyntax *i
         spelling_consider(&spelling, g->given.items[i].name);
     for (int i = 0; i < g->pool.count; i++)
         spelling_consider(&spelling, g->pool.items[i].entry.name);
+    for (int i = 0; i < syntax->inputs.count; i++)
+        if (syntax->inputs.items[i].position < input->position)
+            spelling_consider(&spelling, syntax->inputs.items[i].name);
+    consider_scope(syntax->body, input->position, &spelling);
     const char *reason = stdin_was_empty ? ", and standard input is empty"
                          : g->pool.count
                              ? arena_format(arena, "; the stream has %s", pick_list_names(arena, &g->pool))

@@ -1,6 +1,7 @@
 /* Tokens to a syntax tree, with no types yet. */
 #pragma once
 
+#include "base/spelling.h"
 #include "lang/op.h"
 #include "lang/source.h"
 #include "type/layout.h"
@@ -53,3 +54,6 @@ typedef struct {
 } Syntax;
 
 bool parse_program(Arena *arena, const Source *source, Syntax *syntax, Error *error);
+/* Offers the variables and functions that the name at `position` could stand for. False if no name is there.
+ */
+bool consider_scope(const Ast *node, int position, Spelling *spelling);
