@@ -97,17 +97,24 @@ repeated() {
     assert_equal "$(sdql-run --interpret p.sdql --to sdql)" 1
 }
 
+# refused PATTERN: p.sdql, under a memory cap unless a sanitizer needs the address space.
+refused() {
+    local cap='ulimit -v 400000'
+    bash -c "$cap && sdql-run --version" &>/dev/null || cap=true
+    fails 2 "$1" bash -c "$cap && sdql-run p.sdql"
+}
+
 @test "a program past a limit is refused by name" {
     echo "$(repeated 100000 '(') 1 $(repeated 100000 ')')" >p.sdql
-    fails 2 'nested too deeply: the limit is 1,000' sdql-run p.sdql
+    refused 'nested too deeply: the limit is 1,000'
     echo "1 $(repeated 20001 ' + 1')" >p.sdql
-    fails 2 'the limit is 20,000' sdql-run p.sdql
+    refused 'the limit is 20,000'
     echo "$(repeated 20001 'let a = 1 in ') a" >p.sdql
-    fails 2 'the limit is 20,000' sdql-run p.sdql
+    refused 'the limit is 20,000'
     echo "$(repeated 65 '{1 -> ') 1 $(repeated 65 '}')" >p.sdql
-    fails 2 'the limit is 64' sdql-run p.sdql
+    refused 'the limit is 64'
     echo "let r = <a = 1, b = 1> $(repeated 30 'let r = <a = r, b = r> ') r" >p.sdql
-    fails 2 'the limit is 1,000,000' sdql-run p.sdql
+    refused 'the limit is 1,000,000'
     head -c 17000000 /dev/zero | tr '\0' ' ' >p.sdql
-    fails 2 'the limit is 16 MB' sdql-run p.sdql
+    refused 'the limit is 16 MB'
 }
