@@ -7,6 +7,7 @@ load ../tools/parts
 CLUSTER=$BATS_TEST_DIRNAME/cluster
 
 setup_file() {
+    unshare --net --uts --pid --mount-proc --fork true || skip 'the cluster needs root, and namespaces'
     "$CLUSTER" start "$BATS_FILE_TMPDIR"
 }
 

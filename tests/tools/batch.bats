@@ -115,6 +115,15 @@ batch() {
     assert_equal "$(batch mean.sdql --split R a.tsv --shards 5 --load --types=x:int --to tsv)" 3.0
 }
 
+@test "an input four times the memory cap is processed under it" {
+    [[ $BIN != */asan/* ]] || skip 'ASan reserves terabytes of address space'
+    { echo x,note && seq -f "%g,$(printf 'n%.0s' {1..1000})" 260000; } >big.csv
+    assert [ "$(wc -c <big.csv)" -gt $((4 * 63000 * 1024)) ]
+    # The cap is too low for a C compiler.
+    capped() (ulimit -v 63000 && CC=/nonexistent "$@" -q --to tsv)
+    assert_equal "$(capped batch mean.sdql --split R big.csv --shards 12 --load --columns=x)" 130000.5
+}
+
 @test "a signal ends the parts, and leaves no output" {
     part a.tsv 1
     hook 'echo $$ >pid; exec sleep 60'

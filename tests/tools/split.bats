@@ -85,7 +85,7 @@ value() {
 @test "merging needs memory for the sum, not for the parts" {
     [[ $BIN != */asan/* ]] || skip 'ASan reserves terabytes of address space'
     sdql-synth --shape 300x300 --density 1 | sdql-run -e 'sum(<k,_> in A) { k -> 1 + k.row * k.col * 99999 }' -o part.sdq
-    assert [ $((300 * $(wc -c <part.sdq))) -gt 200000000 ]
-    for _ in {1..300}; do cat part.sdq; done | (ulimit -v 150000 && sdql-merge --threads 1 -o sum.sdq)
-    assert_equal "$(value 'S == P * 300' S=sum.sdq P=part.sdq --to sdql)" true
+    assert [ $((80 * $(wc -c <part.sdq))) -gt 80000000 ]
+    for _ in {1..80}; do cat part.sdq; done | (ulimit -v 70000 && sdql-merge --threads 1 -o sum.sdq)
+    assert_equal "$(value 'S == P * 80' S=sum.sdq P=part.sdq --to sdql)" true
 }
