@@ -7,7 +7,7 @@
 bool translator_start(Translator *t, Arena *arena, const Source *source, const char *symbols,
                       const FrontOptions *options, Error *error) {
     const Token *tokens = source ? lex(arena, source, symbols, error) : NULL;
-    *t = (Translator){.parser = {arena, source, error, tokens}, .arena = arena, .options = options};
+    *t = (Translator){.parser = {arena, source, error, .token = tokens}, .arena = arena, .options = options};
     for (const Token *token = tokens; token && token->kind != TOKEN_END; token++)
         if (token->kind == TOKEN_WORD || token->kind == TOKEN_QUOTED)
             map_put_name(arena, &t->words, token->text.data, token);
