@@ -1,6 +1,6 @@
 /* sdql-from: another notation in, a plain SDQL program out. */
 #include "base/file.h"
-#include "cmd/common/job.h"
+#include "cmd/common/inputs.h"
 #include "front/front.h"
 #include "type/semiring.h"
 
@@ -39,7 +39,7 @@ static bool read_operands(Cli *cli, const char *text, Source *source, FrontOptio
     *source = text ? (Source){"-e", text_of(text)} : (Source){.path = file_label(program)};
     if (!text && !strcmp(program, "-") && isatty(STDIN_FILENO))
         return fail_usage(&cli->error, "no program: name a file, or use -e");
-    return text || file_read(&cli->arena, program, &source->text, &cli->error);
+    return text || inputs_read_program(cli, program, &source->text);
 }
 
 static const char *translate(Cli *cli, Notation notation, const char *text, FrontOptions *options) {

@@ -7,6 +7,8 @@
 
 #include <unistd.h>
 
+enum { READ_STEP = 64 << 10 };
+
 typedef struct {
     const char *name, *text; /* a path, or a parameter's value */
     bool is_param;
@@ -34,6 +36,23 @@ static bool add_stream(Gatherer *g, Text bytes, const char *path) {
     return true;
 }
 
+bool inputs_read_program(Cli *cli, const char *path, Text *bytes) {
+    int fd = file_open(&cli->arena, path, &cli->error);
+    if (fd < 0)
+        return false;
+    Buffer text = {0};
+    bool is_stream = false;
+    for (int64_t got = READ_STEP; got == READ_STEP && !is_stream && text.length <= MAX_PROGRAM_BYTES;) {
+        got = file_read_some(fd, path, buffer_reserve(&text, READ_STEP), READ_STEP, &cli->error);
+        text.length += got > 0 ? (size_t)got : 0;
+        is_stream = stream_has_magic((Text){text.data, (int64_t)text.length});
+    }
+    bytes->length = (int64_t)text.length;
+    bytes->data = buffer_finish(&text, &cli->arena);
+    return !cli->error.status &&
+           (!is_stream || file_read_rest(&cli->arena, fd, path, *bytes, bytes, &cli->error));
+}
+
 static bool read_program_from(Gatherer *g, const char *path) {
     Cli *cli = g->cli;
     bool is_stdin = strcmp(path, "-") == 0;
@@ -41,7 +60,7 @@ static bool read_program_from(Gatherer *g, const char *path) {
         return fail_usage(&cli->error, "no program: name a file, or use -e; --help tells more");
     Text bytes;
     g->stdin_is_taken |= is_stdin;
-    if (!file_read(&cli->arena, path, &bytes, &cli->error))
+    if (!inputs_read_program(cli, path, &bytes))
         return false;
     if (bytes.length == 0 && is_stdin)
         return fail(&cli->error, "standard input is empty: it should have a program, or a stream with one");

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { FIRST_TRIAL_BYTES = 256 << 10 };
+
 static Ast *parse_binary(Parser *p, Precedence loosest);
 
 static Ast *new_node(Parser *p, AstKind kind, int position) {
@@ -15,8 +17,7 @@ static Ast *new_node(Parser *p, AstKind kind, int position) {
 }
 
 static void refuse_chain(Parser *p, int position) {
-    parser_fail(p, position,
-                "the program is nested too deeply: the limit is 20,000 lets or operators in a row");
+    parser_too_deep(p, position, "20,000 lets or operators in a row");
 }
 
 static Ast *add_child(Parser *p, Ast *node, Ast *child) {
@@ -379,13 +380,12 @@ static void find_inputs(Arena *arena, const Ast *node, Map *bound, Syntax *synta
 }
 
 /* program ::= { "input" NAME ":" (type | layout) } expr */
-bool parse_program(Arena *arena, const Source *source, Syntax *syntax, Error *error) {
-    Parser parser = {
-        .arena = arena, .source = source, .error = error, .token = lex(arena, source, "", error)};
-    Parser *p = &parser;
+static bool parse_text(Parser *p, Syntax *syntax) {
+    Arena *arena = p->arena;
+    p->token = lex(arena, p->source, "", p->error);
     if (!p->token)
         return false;
-    *syntax = (Syntax){.source = source};
+    *syntax = (Syntax){.source = p->source};
     Map bound = {0};
     while (at(p, 0, "input") && at_name(p, 1) && at(p, 2, ":")) {
         InputSyntax input = {.name = p->token[1].text.data, .position = p->token[1].position};
@@ -403,7 +403,30 @@ bool parse_program(Arena *arena, const Source *source, Syntax *syntax, Error *er
     syntax->body = parse_nested(p, PRECEDENCE_OPEN);
     if (p->token->kind != TOKEN_END)
         parser_expected(p, "an operator or the end of the program");
-    if (error->status == STATUS_OK)
+    if (p->error->status == STATUS_OK)
         find_inputs(arena, syntax->body, &bound, syntax);
-    return error->status == STATUS_OK;
+    return p->error->status == STATUS_OK;
+}
+
+/* Tokens take many times the memory of their text, so a long text's start is tried first. */
+static bool starts_too_deep(const Source *source, Error *error) {
+    for (int64_t length = FIRST_TRIAL_BYTES; 2 * length < source->text.length; length *= 4) {
+        Arena scratch = {0};
+        Error found = {0};
+        const Source start = {source->path, {source->text.data, length}};
+        Parser trial = {.arena = &scratch, .source = &start, .error = &found};
+        parse_text(&trial, &(Syntax){0});
+        arena_free(&scratch);
+        if (trial.is_too_deep) {
+            *error = found;
+            return true;
+        }
+    }
+    return false;
+}
+
+bool parse_program(Arena *arena, const Source *source, Syntax *syntax, Error *error) {
+    if (source->text.length <= MAX_PROGRAM_BYTES && starts_too_deep(source, error))
+        return false;
+    return parse_text(&(Parser){.arena = arena, .source = source, .error = error}, syntax);
 }

@@ -9,6 +9,12 @@ void parser_fail(Parser *p, int position, const char *message) {
         p->token++;
 }
 
+void parser_too_deep(Parser *p, int position, const char *limit) {
+    p->is_too_deep |= !p->error->status;
+    parser_fail(p, position,
+                arena_format(p->arena, "the program is nested too deeply: the limit is %s", limit));
+}
+
 void parser_expected(Parser *p, const char *what) {
     const char *found = p->token->kind == TOKEN_END ? "the end of the program"
                         : p->token->kind == TOKEN_STRING
@@ -64,5 +70,5 @@ int expect_count(Parser *p, int low, int high, const char *what) {
 
 void enter(Parser *p) {
     if (++p->nesting > MAX_NESTING + 1)
-        parser_fail(p, p->token->position, "the program is nested too deeply: the limit is 1,000 levels");
+        parser_too_deep(p, p->token->position, "1,000 levels");
 }

@@ -13,10 +13,12 @@ typedef struct {
     Error *error;
     const Token *token;
     int nesting, chain;
-    bool in_record; /* directly inside < >, where `>` closes the record */
+    bool is_too_deep; /* the error is a limit on `nesting` or `chain` */
+    bool in_record;   /* directly inside < >, where `>` closes the record */
 } Parser;
 
 void parser_fail(Parser *p, int position, const char *message);
+void parser_too_deep(Parser *p, int position, const char *limit);
 void parser_expected(Parser *p, const char *what);
 
 /* Whether the token `ahead` of this one is this symbol or word. */

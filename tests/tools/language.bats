@@ -115,6 +115,11 @@ refused() {
     refused 'the limit is 64'
     echo "let r = <a = 1, b = 1> $(repeated 30 'let r = <a = r, b = r> ') r" >p.sdql
     refused 'the limit is 1,000,000'
-    head -c 17000000 /dev/zero | tr '\0' ' ' >p.sdql
+    head -c 15M /dev/zero | tr '\0' '(' >p.sdql
+    refused 'the limit is 1,000'
+    yes 1+ | head -c 15M >p.sdql
+    refused 'the limit is 20,000'
+    truncate -s 3G p.sdql
     refused 'the limit is 16 MB'
+    fails 2 'the limit is 16 MB' sdql-from la < <(yes 2>&-)
 }
