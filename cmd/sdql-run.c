@@ -133,6 +133,8 @@ int main(int argc, char **argv) {
         {"to", "FORMAT", "write text: tsv, csv, sdql, jsonl, tns or mtx; else told from -o",
          .text = &run.write.format},
         {"no-header", NULL, "with tsv or csv: leave out the header line", .flag = &run.write.no_header},
+        {"expand", NULL, "with text: repeat each row of a bag instead of giving its count",
+         .flag = &run.write.expand},
         {"name", "NAME", "the result's name in the stream (result)", .text = &run.name},
         {"interpret", NULL, "use the reference interpreter", .flag = &run.interprets},
         {"max-iterations", "N", "the steps that a rec may take to settle (100000)",

@@ -45,6 +45,13 @@ static void add_cells(Arena *arena, Table *table, const Column *column, const ch
     }
 }
 
+static const char *value_heading(const Table *table) {
+    for (int i = 0; i < table->cells.count; i++)
+        if (text_equal(text_of(table->cells.items[i].heading), text_of("val")))
+            return "val2";
+    return "val";
+}
+
 static void plan_table(Writer *writer, Table *table) {
     Arena *arena = &writer->arena;
     const Column *column = writer->entry.value;
@@ -62,7 +69,7 @@ static void plan_table(Writer *writer, Table *table) {
     if (table->cells.count && (is_set || counts_rows(writer, column)))
         table->counts = column;
     else
-        add_cells(arena, table, column, "val", false);
+        add_cells(arena, table, column, value_heading(table), false);
 }
 
 static void print_text(Buffer *out, const Table *table, Text text, bool quote) {

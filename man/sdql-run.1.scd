@@ -35,6 +35,9 @@ unbound, and never from a terminal.
 	Write text: tsv, csv, sdql, jsonl, tns or mtx. *--no-header* leaves out the
 	first line of tsv and csv.
 
+*--expand*
+	In text, repeat each row of a bag instead of giving its count.
+
 *--name* _NAME_
 	The result's name in the stream (result).
 

@@ -127,6 +127,8 @@ value() {
     sdql-run --interpret -e V V=V.tns -o v.csv
     assert_equal "$(<v.csv)" $'key,val\n0,4.0\n1,5.0'
     assert_equal "$(sdql-run --interpret -e V V=V.tns --to tsv --no-header)" $'0\t4.0\n1\t5.0'
+    assert_equal "$(sdql-run --interpret -e '{ <val = 7> -> 2 }' --to csv)" $'val,val2\n7,2'
+    assert_equal "$(sdql-run --interpret -e '{ <val = 7> -> 2 }' --to csv --expand)" $'val\n7\n7'
     run -0 script -qec 'sdql-run --interpret -e "range(5000)"' /dev/null
     ((${#lines[@]} < 30))
 }
