@@ -24,39 +24,38 @@ gives() {
     [[ ${value// /} == "${1// /}" ]] || fail "$2"$'\n'"with ${*:3} gives $value"$'\n'"and not $1"
 }
 
-# all_compiled NAME FLAG: a file's programs as the fields of one record, which takes a single compile.
-all_compiled() {
-    local i program='' answer=''
-    read_cases "$1"
+# join_cases NAME...: into one `program` and its `answer`, a record with a field for each case.
+join_cases() {
+    local i
+    read_cases "$@"
+    program='' answer=''
     for i in "${!programs[@]}"; do
         program+=", case$i = (${programs[i]}"$'\n)'
         answer+=", case$i = ${answers[i]}"
     done
-    gives "<${answer#,}>" "<${program#,}>" "$2"
+    program="<${program#,}>" answer="<${answer#,}>"
 }
 
-@test "the interpreter gives each answer, with and without rewrites" {
+@test "the interpreter gives each answer" {
     read_cases paper meaning traps
     for i in "${!programs[@]}"; do
         gives "${answers[i]}" "${programs[i]}" --interpret -O0
-        gives "${answers[i]}" "${programs[i]}" --interpret -O2
     done
 }
 
 @test "a printed program means the same, and prints the same again" {
-    read_cases paper meaning traps
-    for i in "${!programs[@]}"; do
-        printed=$(sdql-opt -O0 -e "${programs[i]}")
-        gives "${answers[i]}" "$printed" --interpret -O0
-        assert_equal "$(sdql-opt -O0 -e "$printed")" "$printed"
-        gives "${answers[i]}" "$(sdql-opt -e "${programs[i]}")" --interpret -O0
-    done
+    join_cases paper meaning traps
+    printed=$(sdql-opt -O0 -e "$program")
+    gives "$answer" "$printed" --interpret -O0
+    assert_equal "$(sdql-opt -O0 -e "$printed")" "$printed"
+    gives "$answer" "$(sdql-opt -e "$program")" --interpret -O0
 }
 
 @test "compiled code gives each answer, with and without rewrites" {
     for name in paper meaning traps; do
-        all_compiled "$name" -O0
-        all_compiled "$name" -O2
+        join_cases "$name"
+        CC="${CC:-cc} -O0" gives "$answer" "$program" -O0
+        gives "$answer" "$program" -O2
     done
 }
 
@@ -73,7 +72,7 @@ all_compiled() {
     read_cases faults
     for i in "${!programs[@]}"; do
         fails 1 "${answers[i]}" sdql-run --interpret -e "${programs[i]}"
-        fails 1 "${answers[i]}" sdql-run -e "${programs[i]}"
+        CC="${CC:-cc} -O0" fails 1 "${answers[i]}" sdql-run -e "${programs[i]}"
     done
 }
 

@@ -122,7 +122,7 @@ answers() {
         assert_clean
     done
     unset CC
-    run -124 timeout 1 sdql-run -e 'rec[9000000000000000000](x => 1 - x)(0.3)' -o out/result
+    run -124 timeout 0.7 sdql-run -e 'rec[9000000000000000000](x => 1 - x)(0.3)' -o out/result
     assert_clean
 }
 
@@ -139,9 +139,9 @@ answers() {
     for how in -O2 --interpret; do
         fails 1 'memory.*--memory-limit' sdql-run $how -e "$SQUARES" --param n=1000000000 --memory-limit 20M -o out/result
     done
-    (ulimit -v 300000 && sdql-run --version &>/dev/null) || skip 'a sanitizer needs more address space'
+    (ulimit -v 200000 && sdql-run --version &>/dev/null) || skip 'a sanitizer needs more address space'
     for how in -O2 --interpret; do
-        fails 1 memory bash -c "ulimit -v 300000; sdql-run $how --threads 1 -e '$SQUARES' --param n=1000000000 -o out/result"
+        fails 1 memory bash -c "ulimit -v 200000; sdql-run $how --threads 1 -e '$SQUARES' --param n=1000000000 -o out/result"
     done
     assert_clean
 }
