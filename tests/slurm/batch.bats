@@ -1,5 +1,5 @@
 #!/usr/bin/env bats
-# sdql-batch on a real Slurm.
+# sdql-batch on a real Slurm. The tests share it, and run side by side, as they mostly wait for it.
 
 load ../tools/helper
 load ../tools/parts
@@ -29,8 +29,8 @@ batch() {
     on_cluster timeout 100 spy/sdql-batch --slurm "$@"
 }
 
-queue_is_empty() {
-    [[ -z $(on_cluster squeue --noheader) ]]
+has_no_jobs() {
+    [[ $(on_cluster squeue --format %Z) != *"$PWD/"* ]]
 }
 
 @test "the cluster has only loopback, and listens only on 127.0.0.1" {
@@ -74,8 +74,11 @@ queue_is_empty() {
 
 @test "a merge that is cancelled is tried again" {
     part a.tsv 5
-    hook 'scancel --name sdql-merge; sleep 1'
-    assert_equal "$(batch mean.sdql --split R a.tsv --to tsv)" 5.0
+    # shellcheck disable=SC2016  # the hook expands them
+    hook 'until id=$(squeue --name sdql-merge --format "%i %Z" | grep -F "$PWD/"); do sleep 0.1; done
+          scancel "${id%% *}"'
+    assert_equal "$(batch mean.sdql --split R a.tsv --to tsv --verbose 2>said)" 5.0
+    assert_equal "$(grep -c 'submitted the merge' said)" 2
 }
 
 @test "parts beyond the array's size share its tasks" {
@@ -97,6 +100,6 @@ queue_is_empty() {
     wait_until grep -q 'submitted the merge' said
     kill $!
     wait $! || true
-    wait_until queue_is_empty
+    wait_until has_no_jobs
     assert [ ! -e out.sdq ]
 }
