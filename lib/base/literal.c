@@ -10,7 +10,7 @@ void print_real(Buffer *out, double value) {
         buffer_string(out, "nan");
         return;
     }
-    char digits[32];
+    char digits[40];
     /* A normal double keeps any 15 digits, so a shorter form shows as trailing zeros, which %g drops. */
     for (int precision = isnormal(value) ? 15 : 1; precision <= 17; precision++) {
         snprintf(digits, sizeof digits, "%.*g", precision, value);
