@@ -119,8 +119,7 @@ batch() {
     [[ $BIN != */asan/* ]] || skip 'ASan reserves terabytes of address space'
     { echo x,note && seq -f "%g,$(printf 'n%.0s' {1..1000})" 260000; } >big.csv
     assert [ "$(wc -c <big.csv)" -gt $((4 * 63000 * 1024)) ]
-    # The cap is too low for a C compiler.
-    capped() (ulimit -v 63000 && CC=/nonexistent "$@" -q --to tsv)
+    capped() (ulimit -v 63000 && "$@" -q --to tsv)
     assert_equal "$(capped batch mean.sdql --split R big.csv --shards 12 --load --columns=x)" 130000.5
 }
 

@@ -2,9 +2,11 @@
 # What the tests of sdql-batch's two back ends share. Each defines `batch`, which runs ./spy/sdql-batch.
 
 EXAMPLES=$ROOT/data/examples
+export PARALLEL_HOME=$BATS_RUN_TMPDIR
 
 # A copy of the tools whose sdql-run notes each part in ./mapped. While ./victim exists, the first part to
-# take it away is killed; while ./doomed exists, every part whose command line has its text.
+# take it away is killed; while ./doomed exists, every part whose command line has its text. To save time
+# it interprets, unless ./compiles exists.
 make_spy() {
     mkdir spy
     ln -s "$BIN"/sdql-{load,opt,merge,dump} spy
@@ -18,6 +20,7 @@ if [[ \$1 == */map.sdql ]]; then
         kill -KILL \$PPID \$\$
     fi
 fi
+[[ -e '$PWD/compiles' ]] || set -- --interpret "\$@"
 exec '$BIN/sdql-run' "\$@"
 EOF
     chmod +x spy/sdql-run
@@ -59,7 +62,7 @@ assert_same_table() {
 
 # in_eight_parts PROGRAM ARGUMENT...: gives whole.tsv though one part is killed once.
 in_eight_parts() {
-    mkdir victim
+    mkdir victim compiles
     batch "$@" -q -o parts.tsv
     assert_same_table whole.tsv parts.tsv
     assert_mapped 9

@@ -13,7 +13,7 @@ make_faulty() {
     cat >faulty/sdql-run <<EOF
 #!/usr/bin/env bash
 [[ \$* == *-O0* ]] && x=$2 || x=$1
-exec '$BIN/sdql-run' --param x=\$x "\$@"
+exec '$BIN/sdql-run' --interpret --param x=\$x "\$@"
 EOF
     chmod +x faulty/sdql-run
     echo '{ "key" -> <value = x> }' >p.sdql
