@@ -44,6 +44,8 @@ static const Code *cov_is_zero(Planner *p, const Sym *cov) {
 static const Code *dict_is_zero(Planner *p, const Sym *dict) {
     if (!dict_has_zeros(dict))
         return code_with_int(dict_size(p, dict), "==", 0);
+    if (dict->place && dict->place->shape->rep == &REP_SINGLE && !dict->guard)
+        return sym_is_zero(p, dict_item(p, dict, int_code(p, 0)).value);
     const Code *empty = ir_mutable(p->ir, "empty", &C_BOOL, code_bool(p->arena, true));
     Block *outer = p->ir->block;
     open_entries(p, dict);

@@ -51,21 +51,32 @@ void count_scan(Planner *p, const Sym *dict) {
         dict->place->shape->usage->scans += p->ir->block->times;
 }
 
-static Item open_positions(Planner *p, const Sym *dict, const Code **position) {
+static Item open_positions(Planner *p, const Place *target, const Sym *dict, const Code **position) {
     Span span = dict_span(p, dict);
     *position = ir_for(p->ir, "i", span.begin, span.end, dict_estimate(dict));
+    if (target)
+        fetch_for_copy(p, *target, dict, span, *position);
     return dict_item(p, dict, *position);
 }
 
-Item open_entries(Planner *p, const Sym *dict) {
+static Item open_for(Planner *p, const Place *target, const Sym *dict) {
     if (dict_is_empty(dict))
         return (Item){0};
     const Code *position;
-    Item item = open_positions(p, sym_bind(p, "source", dict), &position);
+    Item item = open_positions(p, target, sym_bind(p, "source", dict), &position);
     item.value = sym_bind(p, "value", item.value);
     if (dict_has_zeros(dict))
         ir_if(p->ir, code_not(sym_is_zero(p, item.value)));
     return item;
+}
+
+Item open_entries(Planner *p, const Sym *dict) {
+    return open_for(p, NULL, dict);
+}
+
+Item open_copy(Planner *p, Place target, const Sym *dict) {
+    count_scan(p, dict);
+    return open_for(p, &target, dict);
 }
 
 Item open_items(Planner *p, const Sym *dict) {
@@ -76,7 +87,7 @@ Item open_items(Planner *p, const Sym *dict) {
 Found dict_find_by_walking(Planner *p, const Sym *dict, const Sym *key) {
     const Code *at = ir_mutable(p->ir, "at", &C_INT64, int_code(p, -1)), *position;
     Block *outer = p->ir->block;
-    ir_if(p->ir, syms_equal(p, open_positions(p, dict, &position).key, key));
+    ir_if(p->ir, syms_equal(p, open_positions(p, NULL, dict, &position).key, key));
     ir_assign(p->ir, at, position);
     ir_break_if(p->ir, NULL);
     ir_close(p->ir, outer);

@@ -39,11 +39,15 @@ static const Expr *jumping_lookup(void *context, const Expr *e, const Path *path
     return type_is_scalar(e->type) && is_large(p, dict->count) ? e : NULL;
 }
 
-static const Sym *evaluate_later(const Step *step, int ahead, const Expr *e) {
+static const Sym *later_key(const Step *step, int ahead) {
     Planner *p = step->p;
     const Code *later = CALL(&C_INT64, "sdql_least", code_with_int(step->position, "+", ahead), step->last);
-    bind_variable(p, step->loop->var, dict_item(p, step->source, ir_let(p->ir, "later", later)).key);
-    return evaluate(p, e);
+    return dict_item(p, step->source, ir_let(p->ir, "later", later)).key;
+}
+
+static const Sym *evaluate_later(const Step *step, int ahead, const Expr *e) {
+    bind_variable(step->p, step->loop->var, later_key(step, ahead));
+    return evaluate(step->p, e);
 }
 
 void prefetch_element(Planner *p, const Code *element) {
@@ -89,7 +93,7 @@ void fetch_ahead(Planner *p, const Place *target, const Expr *loop, const Sym *s
     Step step = {p, loop, source, position, NULL};
     bool rows_are_short = column && column->count > 1 && dict_estimate(source) < LONGEST_ROW;
     const Expr *lookup = search(loop->args[1], NULL, jumping_lookup, &step), *term = loop->args[1];
-    while (term->kind == EXPR_LET)
+    while (term->kind == EXPR_LET || (is_when(term) && target && target->shape->is_frontier))
         term = term->args[1];
     bool adds = target && rows_are_short && is_singleton(term) && jumps(&step, term->args[0]);
     if (!lookup && !adds)
@@ -105,4 +109,14 @@ void fetch_ahead(Planner *p, const Place *target, const Expr *loop, const Sym *s
         ir_note(p->ir, "fetched ahead");
         ir_place(p->ir, draft);
     }
+}
+
+void fetch_for_copy(Planner *p, Place target, const Sym *source, Span span, const Code *position) {
+    const Shape *shape = target.shape;
+    if (shape->rep != &REP_HASH || !shape->is_root || !shape->is_large || !target.merging ||
+        source->type->key->has_dict)
+        return;
+    Step step = {p, NULL, source, position, code_with_int(span.end, "-", 1)};
+    shape->rep->prefetch(p, target, later_key(&step, CELL_AHEAD));
+    shape->rep->prefetch_entry(p, target, later_key(&step, ROW_AHEAD));
 }

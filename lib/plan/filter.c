@@ -107,11 +107,15 @@ static void narrow(Planner *p, Batch *batch, Test *test, const Expr *e) {
 static void prefetch(Planner *p, const Batch *batch, Fetch fetch) {
     if (!fetch.key)
         return;
+    const Representation *rep = fetch.dict.shape->rep;
     Block *outer = p->ir->block;
     ir_note(p->ir, "prefetched");
-    bind_step(p, batch, code_binary(batch->start, "+", open_kept(p, batch)));
-    fetch.dict.shape->rep->prefetch(p, fetch.dict, sym_bind(p, "key", evaluate(p, fetch.key)));
-    ir_close(p->ir, outer);
+    for (int pass = 0; pass < 2; pass++) {
+        bind_step(p, batch, code_binary(batch->start, "+", open_kept(p, batch)));
+        const Sym *key = sym_bind(p, "key", evaluate(p, fetch.key));
+        (pass == 0 ? rep->prefetch : rep->prefetch_entry)(p, fetch.dict, key);
+        ir_close(p->ir, outer);
+    }
 }
 
 static bool is_worth_sifting(const Planner *p, const Expr *lookup) {

@@ -44,6 +44,10 @@ const Code *key_number(Planner *p, const Shape *shape, const Sym *key, const Cod
     return number_of(p, shape, valid ? key_translate(p, shape, key, valid) : key, valid);
 }
 
+const Code *own_number(Planner *p, const Shape *shape, const Sym *key) {
+    return key_number(p, shape, key, NULL);
+}
+
 const Sym *key_of_number(Planner *p, const Shape *shape, const Code *number) {
     const Facts *facts = shape->facts;
     if (shape->kind == SHAPE_CODE)

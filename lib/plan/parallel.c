@@ -48,14 +48,41 @@ static void detach(Planner *p, Place part) {
         detach(p, place_field(part, i));
 }
 
-static const Code *share_start(Planner *p, Span span, int next) {
-    const Code *index = code_with_int(code_member(code_deref(p->ir->worker), "index"), "+", next);
-    return CALL(&C_INT64, "sdql_share", p->ir->worker, index, span.begin, span.end);
+/* One of some equal pieces of a sum. */
+typedef struct {
+    const Code *index, *count;
+} Share;
+
+static Share own_share(Planner *p) {
+    const Code *worker = code_deref(p->ir->worker);
+    return (Share){code_member(worker, "index"), code_member(worker, "count")};
 }
 
-static Span even_share(Planner *p, Span span) {
-    return (Span){ir_let(p->ir, "begin", share_start(p, span, 0)),
-                  ir_let(p->ir, "end", share_start(p, span, 1))};
+static Span even_share(Planner *p, Share share, Span span) {
+    const Code *begin = CALL(&C_INT64, "sdql_share", share.count, share.index, span.begin, span.end);
+    const Code *end =
+        CALL(&C_INT64, "sdql_share", share.count, code_with_int(share.index, "+", 1), span.begin, span.end);
+    return (Span){ir_let(p->ir, "begin", begin), ir_let(p->ir, "end", end)};
+}
+
+/* Where the order of the steps does not show in the part, and adding parts costs the same in any case. */
+static bool takes_any_order(const Shape *shape) {
+    bool is_spread = shape->rep == &REP_DENSE || shape->rep == &REP_BITMAP || shape->is_frontier;
+    return !shape->facts->type->has_dict ||
+           (is_spread && shape->is_root && !shape->value->facts->type->has_dict);
+}
+
+/* Steps with loops of their own may differ widely, and the long ones often come together. So the workers take
+ * turns, which still leaves each one's share fixed. */
+static Share open_turns(Planner *p) {
+    enum { TURNS = 16 };
+    Share own = own_share(p);
+    ir_note(p->ir, "the threads take turns");
+    const Code *turns = ir_let(
+        p->ir, "turns", code_select(code_with_int(own.count, ">", 1), int_code(p, TURNS), int_code(p, 1)));
+    const Code *turn = ir_for(p->ir, "turn", int_code(p, 0), turns, 1);
+    return (Share){code_binary(code_binary(turn, "*", own.count), "+", own.index),
+                   code_binary(turns, "*", own.count)};
 }
 
 /* The weight of the rows before this one: themselves and their entries. */
@@ -79,12 +106,12 @@ static const Code *first_row_past(Planner *p, const Column *rows, Span span, con
 }
 
 /* The rows of a stored dictionary of dictionaries are shared out by their entries. */
-static Span share_of(Planner *p, const Sym *source, Span span) {
+static Span share_of(Planner *p, Share share, const Sym *source, Span span) {
     if (!source->origin || source->type->value->kind != TYPE_DICT)
-        return even_share(p, span);
+        return even_share(p, share, span);
     const Column *rows = source->origin->values;
     Span weights =
-        even_share(p, (Span){weight_before(p, rows, span.begin), weight_before(p, rows, span.end)});
+        even_share(p, share, (Span){weight_before(p, rows, span.begin), weight_before(p, rows, span.end)});
     const Code *begin = first_row_past(p, rows, span, weights.begin);
     return (Span){begin, first_row_past(p, rows, span, weights.end)};
 }
@@ -120,7 +147,7 @@ static void merge(Planner *p, Place whole, const Code *parts, const Path *path) 
         append_part(p, target, follow(open_others(p, whole, parts), path));
     } else if (shape->rep && shape->rep->merge && shape->is_root && !shape->value->allocates) {
         ir_parallel(p->ir);
-        Span slice = even_share(p, (Span){int_code(p, 0), shape->rep->end(p, target)});
+        Span slice = even_share(p, own_share(p), (Span){int_code(p, 0), shape->rep->end(p, target)});
         shape->rep->merge(p, target, follow(open_others(p, whole, parts), path), slice);
     } else {
         place_add(p, target, place_read(p, follow(open_others(p, whole, parts), path)));
@@ -142,7 +169,9 @@ void add_in_parallel(Planner *p, Place target, const Expr *sum, const Sym *sourc
     Block *body = ir_if(ir, code_binary(code_member(worker, "index"), ">", first));
     detach(p, part);
     ir_close(ir, body);
-    add_steps(p, part, sum, source, share_of(p, source, span));
+    Share share = sum->args[1]->has_loop && takes_any_order(shape) ? open_turns(p) : own_share(p);
+    add_steps(p, part, sum, source, share_of(p, share, source, span));
+    ir_close(ir, body);
     ir_assign(ir, code_index(parts, code_member(worker, "index")), part.code);
     ir_close(ir, outer);
 

@@ -133,7 +133,7 @@ static void add_dict(Planner *p, Place place, const Sym *dict) {
     Block *outer = p->ir->block;
     int position = p->position;
     place = place_prepare(p, place);
-    Item item = open_items(p, dict);
+    Item item = open_copy(p, place, dict);
     p->position = position;
     if (item.key)
         dict_add(p, place, item.key, (Term){.sym = item.value});

@@ -107,6 +107,8 @@ typedef struct {
     const Code *(*sift)(Planner *p, const Sym *dict, const Sym *key);
     /* Optional: starts to load the memory that finding or adding the key will wait for. */
     void (*prefetch)(Planner *p, Place dict, const Sym *key);
+    /* Optional: the same for the memory that that points to. */
+    void (*prefetch_entry)(Planner *p, Place dict, const Sym *key);
     /* Optional: a faster way to add a slice of another worker's part, from position `begin` to `end`. */
     void (*merge)(Planner *p, Place dict, Place part, Span slice);
     bool has_holes; /* there is a position for every possible key */
@@ -146,8 +148,9 @@ struct Shape {
     const CType *entry;
     Usage *usage;
     bool is_root, expects_lookups;
-    bool has_sieve; /* a hash table */
-    bool is_large;  /* it is expected to outgrow the nearer caches */
+    bool has_sieve;   /* a hash table */
+    bool is_large;    /* it is expected to outgrow the nearer caches */
+    bool is_frontier; /* it holds what a step of a rec has changed, out of many possible keys */
     int scratch_pool;
     const Result *result; /* REP_OUTPUT */
 };
@@ -272,6 +275,8 @@ void prefetch_element(Planner *p, const Code *element);
 /* At the start of a step: asks for the memory that a later one will jump to. */
 void fetch_ahead(Planner *p, const Place *target, const Expr *loop, const Sym *source, Span span,
                  const Code *position);
+/* The same, in a loop that adds each of the source's entries to the target. */
+void fetch_for_copy(Planner *p, Place target, const Sym *source, Span span, const Code *position);
 
 /* outer_product.c */
 bool add_outer_products(Planner *p, Place target, const Expr *sum, const Sym *source, Span span);
@@ -389,6 +394,8 @@ double dict_estimate(const Sym *dict);
 void count_scan(Planner *p, const Sym *dict);
 /* Opens a loop over its entries; or gives no key, if it is known to be empty. */
 Item open_items(Planner *p, const Sym *dict);
+/* The same for a loop that adds them to the target. */
+Item open_copy(Planner *p, Place target, const Sym *dict);
 /* The same for a loop that is expected to end early. */
 Item open_entries(Planner *p, const Sym *dict);
 Found dict_find_by_walking(Planner *p, const Sym *dict, const Sym *key);
@@ -404,6 +411,7 @@ void key_enumerate(Planner *p, Shape *key);
 const Sym *key_translate(Planner *p, const Shape *shape, const Sym *key, const Code **valid);
 /* Its number, below the shape's span. `valid` is NULL for a key that is known to have one. */
 const Code *key_number(Planner *p, const Shape *shape, const Sym *key, const Code **valid);
+const Code *own_number(Planner *p, const Shape *shape, const Sym *key);
 const Sym *key_of_number(Planner *p, const Shape *shape, const Code *number);
 const Code *key_hash(Planner *p, const Shape *shape, const Sym *key);
 

@@ -104,6 +104,11 @@ static void prefetch(Planner *p, Place dict, const Sym *key) {
     ir_perform(p->ir, CALL(&C_VOID, "sdql_prefetch_slot", dict.code, tag_of_asked(p, dict.shape, key)));
 }
 
+static void prefetch_entry(Planner *p, Place dict, const Sym *key) {
+    ir_perform(p->ir, CALL(&C_VOID, "sdql_prefetch_entry", dict.code, tag_of_asked(p, dict.shape, key),
+                           code_sizeof(p->arena, dict.shape->entry)));
+}
+
 static void finish(Planner *p, Place dict) {
     Ir *ir = p->ir;
     if (dict.shape->rep->appends) {
@@ -126,7 +131,8 @@ const Representation REP_HASH = {.name = "a hash table",
                                  .item = list_item,
                                  .find = find,
                                  .sift = sift_by_tag,
-                                 .prefetch = prefetch};
+                                 .prefetch = prefetch,
+                                 .prefetch_entry = prefetch_entry};
 
 const Representation REP_LATE_HASH = {.name = "a list that is hashed when whole",
                                       .cost = late_cost,
@@ -138,4 +144,5 @@ const Representation REP_LATE_HASH = {.name = "a list that is hashed when whole"
                                       .find = find,
                                       .sift = sift_by_tag,
                                       .prefetch = prefetch,
+                                      .prefetch_entry = prefetch_entry,
                                       .appends = true};

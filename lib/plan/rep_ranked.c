@@ -20,10 +20,6 @@ static void define(Planner *p, Shape *shape, const Level *level) {
     key_enumerate(p, shape->key);
 }
 
-static const Code *own_number(Planner *p, const Shape *shape, const Sym *key) {
-    return key_number(p, shape, key, NULL);
-}
-
 static void finish(Planner *p, Place dict) {
     const Code *numbers = words_of_keys(p, dict, own_number);
     ir_assign(p->ir, dict.code,

@@ -52,8 +52,8 @@ SDQL_APART void sdql_copy_results(SdqlWorker *w, const void *unused) {
         int64_t at = w->team->results[number].size;
         for (int64_t other = 1; other < w->count; other++) {
             const SdqlResult *part = w->team[other].results + number;
-            int64_t from = sdql_share(w, w->index, 0, part->size),
-                    to = sdql_share(w, w->index + 1, 0, part->size);
+            int64_t from = sdql_share(w->count, w->index, 0, part->size),
+                    to = sdql_share(w->count, w->index + 1, 0, part->size);
             if (from < to)
                 memcpy(w->team->results[number].data + at + from, part->data + from, (size_t)(to - from));
             at += part->size;

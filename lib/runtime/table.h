@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     SdqlList list;
     uint32_t *positions;
+    uint32_t salt;
 } SdqlIndexed;
 
 /* There are two slots for each entry that the list has room for. A used slot has the high half of the key's
@@ -55,6 +56,14 @@ SDQL_INLINE SdqlList sdql_reach(SdqlWorker *w, int64_t pool, SdqlList list, int6
                                               : list;
 }
 
+SDQL_INLINE uint32_t sdql_next_salt(SdqlWorker *w) {
+    return w->salt += 0x9e3779b9;
+}
+
+SDQL_INLINE uint32_t sdql_salted(SdqlIndexed dict, int64_t position) {
+    return (uint32_t)position ^ dict.salt;
+}
+
 SDQL_INLINE uint64_t sdql_mix(uint64_t hash, uint64_t word) {
     hash = (hash + word) * 0x9e3779b97f4a7c15;
     return hash ^ hash >> 32;
@@ -90,6 +99,15 @@ SDQL_INLINE void sdql_prefetch(const void *array, int64_t index, size_t size) {
 
 SDQL_INLINE void sdql_prefetch_slot(SdqlTable table, uint64_t tag) {
     sdql_prefetch(table.slots, sdql_home(table, tag), sizeof *table.slots);
+}
+
+/* For the entry that most likely has the key, once its slot has arrived. */
+SDQL_INLINE void sdql_prefetch_entry(SdqlTable table, uint64_t tag, size_t size) {
+    if (table.list.count == 0)
+        return;
+    int64_t home = sdql_home(table, tag), mask = 2 * (int64_t)table.list.capacity - 1;
+    uint64_t slot = table.slots[(home + (table.slots[home] >> 32 != tag)) & mask];
+    sdql_prefetch(table.list.data, (uint32_t)slot - (slot != 0), size);
 }
 
 /* -1 for a free slot. */

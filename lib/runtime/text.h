@@ -28,7 +28,7 @@ SDQL_INLINE bool sdql_same_text(SdqlText a, SdqlText b) {
 
 SDQL_INLINE int64_t sdql_compare_text(SdqlText a, SdqlText b) {
     int64_t shared = a.length < b.length ? a.length : b.length;
-    int order = shared ? memcmp(a.data, b.data, (size_t)shared) : 0;
+    int order = shared > 0 ? memcmp(a.data, b.data, (size_t)shared) : 0;
     return order ? order : a.length - b.length;
 }
 

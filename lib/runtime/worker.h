@@ -34,6 +34,7 @@ typedef struct SdqlWorker {
     int64_t index, count;
     int pool_count, result_count;
     int64_t memory_used; /* the first worker's counts for all */
+    uint32_t salt;
     SdqlFault fault;
     int fault_position;
     jmp_buf escape;
@@ -91,9 +92,9 @@ SDQL_APART void sdql_parallel(SdqlWorker *w, SdqlTask *task, const void *shared)
 }
 
 /* Where share `index` of a range starts. */
-SDQL_INLINE int64_t sdql_share(const SdqlWorker *w, int64_t index, int64_t begin, int64_t end) {
+SDQL_INLINE int64_t sdql_share(int64_t shares, int64_t index, int64_t begin, int64_t end) {
     int64_t size = end > begin ? end - begin : 0;
-    return begin + size / w->count * index + size % w->count * index / w->count;
+    return begin + size / shares * index + size % shares * index / shares;
 }
 
 /* An array on cache lines of its own, so that workers do not slow each other. */

@@ -48,7 +48,8 @@ static const char *const paths[] = {
     "hashed when whole", "a sieve",
     "prefetched",        "cell index",
     "fetched ahead",     "by bisection",
-    "are marked",
+    "are marked",        "put in order",
+    "take turns",
 };
 
 #define INPUTS                                                                                               \
@@ -96,6 +97,8 @@ static const char *const aimed[] = {
     INPUTS "sum(<k,x> in V) sum(<a,y> in M) if k > a.row && a.row >= 2 then { a.col -> x * y * V(a.col) }",
     INPUTS
     "sum(<i,r> in C) sum(<j,x> in r) if j == i || j > 1 then (sum(<k,y> in V) if k == j then { i -> x * y })",
+    INPUTS "rec(d => d + sum(<i,x> in d) sum(<j,y> in C(i)) { j -> x * promote[mnsm](y * y) })("
+           "sum(<k,_> in V) if k % 5 == 0 then { k -> promote[mnsm](1) })",
     INPUTS "sum(<k,x> in V) { 1->2, 2->-3, 3->5, 5->7, 8->11, 13->13, 21->17, 34->19, 2->23 }(k) * x",
 };
 
