@@ -64,6 +64,7 @@ static const Expr *rewrite_node(Driver *d, const Expr *e) {
     for (int i = 0; i < d->rewrites.count; i++) {
         d->rw.b->position = e->position;
         const Expr *result = d->rewrites.items[i]->apply(&d->rw, e);
+        arena_free(d->rw.scratch);
         if (result) {
             report(d, d->rewrites.items[i]->name, e, result);
             d->budget -= result->size;
@@ -160,7 +161,8 @@ bool optimise(Arena *arena, Program *program, const OptOptions *options, Error *
             return fail_usage(error, "there is no rewrite '%.*s': --list-passes names them", (int)length, at);
         at += length;
     }
-    Rewriter rw = {.b = &(Builder){arena, 0}, .program = program, .level = options->level};
+    Rewriter rw = {
+        .b = &(Builder){arena, 0}, .scratch = &(Arena){0}, .program = program, .level = options->level};
     Driver d = {.rw = rw, .options = options, .error = error};
     for (const Phase *phase = schedule; phase->rewrites; phase++)
         program->body = run_phase(&d, phase, program->body);

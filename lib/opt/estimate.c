@@ -21,10 +21,14 @@ static const Expr *note_value(void *context, const Expr *part, const Path *path)
 
 Estimator estimate_here(const Rewriter *rw, const Expr *e) {
     Builder *b = rw->b;
-    for (const Path *at = rw->path; at; at = at->outer) {
+    /* Of variables that are further back than this, nothing is known. */
+    enum { MOST_BINDERS = 48 };
+    int binders = 0;
+    for (const Path *at = rw->path; at && binders < MOST_BINDERS; at = at->outer) {
         const Expr *node = at->node;
         if (!in_binder(at) || !(uses(e, node->var) || (node->value_var && uses(e, node->value_var))))
             continue;
+        binders++;
         if (node->kind == EXPR_LET)
             e = make_let(b, node->var, node->args[0], e);
         else if (node->kind == EXPR_REC)
@@ -34,7 +38,7 @@ Estimator estimate_here(const Rewriter *rw, const Expr *e) {
     }
     Program context = *rw->program;
     context.body = e;
-    Estimator est = {.b = b, .analysis = {.arena = b->arena}};
+    Estimator est = {.b = b, .analysis = {.arena = rw->scratch}};
     analyse_program(&est.analysis, &context);
     search(e, NULL, note_value, &est);
     return est;

@@ -296,7 +296,10 @@ static const Facts *infer(Analysis *an, const Expr *e) {
     switch (e->kind) {
     case EXPR_CONST: return of_constant(an->arena, e);
     case EXPR_ZERO: return facts_zero(an->arena, e->type);
-    case EXPR_VAR: return map_get(&an->facts, e->var);
+    case EXPR_VAR: {
+        const Facts *bound = map_get(&an->facts, e->var);
+        return bound ? bound : facts_any(an->arena, e->type);
+    }
     case EXPR_LET:
         map_put(an->arena, &an->facts, e->var, analyse(an, e->args[0]));
         return analyse(an, e->args[1]);

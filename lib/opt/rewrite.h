@@ -12,6 +12,7 @@ typedef struct {
 
 typedef struct {
     Builder *b;
+    Arena *scratch; /* freed after each try at a node */
     const Program *program;
     int level;
     const Path *path; /* from the program's root */

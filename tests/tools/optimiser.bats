@@ -127,3 +127,11 @@ loops() {
     awk 'BEGIN { print "input x0: int"; for (i = 1; i <= 15000; i++) print "let x" i " = x" i - 1 " % 1000 + " i % 7; print "x15000" }' >long.sdql
     gives "$(sdql-run -O0 --interpret --to sdql long.sdql --param x0=1)" --interpret long.sdql --param x0=1
 }
+
+@test "a long chain of groupings is optimised in bounded memory" {
+    (ulimit -v 400000 && sdql-opt --version &>/dev/null) || skip 'a sanitizer needs more address space'
+    awk 'BEGIN { for (i = 1; i <= 2000; i++) print "let V" i " = sum(<k,x> in V" i - 1 ") { k % " 2003 - i " -> x % 7 + k }"; print "V2000" }' >long.sdql
+    local start='V0={ 1->2, 1999->3, 2500->5 }'
+    (ulimit -v 400000 && sdql-opt --threads 1 --emit text long.sdql --param "$start" >tuned.sdql)
+    gives "$(sdql-run -O0 --interpret --to sdql long.sdql --param "$start")" --interpret tuned.sdql --param "$start"
+}
