@@ -7,7 +7,7 @@ load ../tools/parts
 CLUSTER=$BATS_TEST_DIRNAME/cluster
 
 setup_file() {
-    unshare --net --uts --pid --mount-proc --fork true || skip 'the cluster needs root, and namespaces'
+    unshare --net --uts --pid --mount-proc --fork true || return 0
     "$CLUSTER" start "$BATS_FILE_TMPDIR"
 }
 
@@ -16,6 +16,7 @@ teardown_file() {
 }
 
 setup() {
+    [[ -e $BATS_FILE_TMPDIR/started ]] || skip 'the cluster needs root, and namespaces'
     cd "$BATS_TEST_TMPDIR" || return
     make_spy
     write_mean
