@@ -165,16 +165,22 @@ static const char *take_operator(Parser *p) {
 Term parse_formula(Translator *t) {
     Parser *p = &t->parser;
     Buffer out = {0};
-    for (;;) {
+    for (bool is_ordering = false;;) {
         while (at(p, 0, "-") || at(p, 0, "!") || at(p, 0, "not"))
             buffer_format(&out, "%s ", (p->token++)->text.data);
         Term term = parse_simple(t);
+        int position = p->token->position;
         const char *symbol = take_operator(p);
         if (!symbol && !out.length)
             return term;
         buffer_string(&out, operand(t, term));
         if (!symbol)
             return loose(buffer_finish(&out, t->arena), type_open());
+        bool orders = *symbol == '<' || *symbol == '>';
+        if (orders && is_ordering)
+            REFUSE(t, position, "comparisons do not chain: join them with &&");
+        if (op_info(op_binary(symbol))->precedence <= PRECEDENCE_COMPARE)
+            is_ordering = orders;
         buffer_format(&out, " %s ", symbol);
     }
 }

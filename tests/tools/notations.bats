@@ -178,6 +178,7 @@ END
     fails 2 'A cannot have both 1 and 2' sdql-from einsum 'i,ij' A A
     fails 2 'semiring takes' sdql-from einsum --semiring string i A
     fails 2 'einsum, la, ra or nrc' sdql-from sql
+    fails 2 '-e:1:11: comparisons do not chain' sdql-from nrc -e '1 < 2 + 3 < 4'
 }
 
 @test "mistakes in the other notations are shown" {
