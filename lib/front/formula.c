@@ -115,7 +115,7 @@ static Term parse_primary(Translator *t) {
     }
     if (token->kind == TOKEN_INT || token->kind == TOKEN_REAL || at(p, 0, "true") || at(p, 0, "false") ||
         at(p, 0, "inf") || at(p, 0, "nan"))
-        return tight((p->token++)->text.data, type_open());
+        return tight(take_literal(t), type_open());
     if (take_if(p, "(")) {
         term = parse_formula(t);
         expect(p, ")");

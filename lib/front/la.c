@@ -173,7 +173,7 @@ static Operand parse_primary(Algebra *a) {
     Parser *p = a->p;
     int position = p->token->position;
     if (p->token->kind == TOKEN_INT || p->token->kind == TOKEN_REAL)
-        return (Operand){tight(promoted(a->t, (p->token++)->text.data), NULL), SCALAR};
+        return (Operand){tight(promoted(a->t, take_literal(a->t)), NULL), SCALAR};
     if (!at_name(p, 0) && !at(p, 0, "("))
         parser_expected(p, "a name, a number or '('");
     const char *name = at(p, 0, "(") ? NULL : expect_name(p);

@@ -2,6 +2,8 @@
 
 #include "base/literal.h"
 
+#include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 
 bool translator_start(Translator *t, Arena *arena, const Source *source, const char *symbols,
@@ -55,6 +57,14 @@ const char *fill(Translator *t, const char *template, const char *const *argumen
 
 const Type *type_open(void) {
     return type_scalar(TYPE_UNKNOWN);
+}
+
+const char *take_literal(Translator *t) {
+    const Token *token = t->parser.token++;
+    errno = 0;
+    if (token->kind == TOKEN_INT && strtoll(token->text.data, NULL, 10) && errno == ERANGE)
+        REFUSE(t, token->position, "this integer does not fit in 64 bits: add .0 to make it a real");
+    return token->text.data;
 }
 
 Term tight(const char *text, const Type *type) {

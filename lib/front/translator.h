@@ -33,6 +33,9 @@ bool translator_start(Translator *t, Arena *arena, const Source *source, const c
 const char *translator_finish(Translator *t, Term result);
 #define REFUSE(t, position, ...) parser_fail(&(t)->parser, position, arena_format((t)->arena, __VA_ARGS__))
 
+/* Takes a number or a word that is spelt the same in SDQL. */
+const char *take_literal(Translator *t);
+
 /* The template with each $1 to $9 replaced by that argument, and each @word by a name like it that the
  * source does not use. */
 #define FILL(t, template, ...) fill(t, template, (const char *[]){__VA_ARGS__})

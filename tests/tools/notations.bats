@@ -179,6 +179,7 @@ END
     fails 2 'semiring takes' sdql-from einsum --semiring string i A
     fails 2 'einsum, la, ra or nrc' sdql-from sql
     fails 2 '-e:1:11: comparisons do not chain' sdql-from nrc -e '1 < 2 + 3 < 4'
+    fails 2 '-e:1:5: this integer does not fit' sdql-from la -e 'A * 99999999999999999999'
 }
 
 @test "mistakes in the other notations are shown" {
