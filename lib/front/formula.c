@@ -49,6 +49,8 @@ static bool has_field(Term record, const char *name) {
 
 Term field_of(Translator *t, Term record, const char *name, int position) {
     const Type *type = record.type;
+    if (record.is_tight && *record.text >= '0' && *record.text <= '9')
+        REFUSE(t, position, "a number has no attribute '%s'", name);
     const char *text = FILL(t, "$1.$2", operand(t, record), spelt(t, name));
     if (has_field(record, name))
         return tight(text, type->fields[type_field_index(type, name)].type);

@@ -180,6 +180,7 @@ END
     fails 2 'einsum, la, ra or nrc' sdql-from sql
     fails 2 '-e:1:11: comparisons do not chain' sdql-from nrc -e '1 < 2 + 3 < 4'
     fails 2 '-e:1:5: this integer does not fit' sdql-from la -e 'A * 99999999999999999999'
+    fails 2 "a number has no attribute 'a'" sdql-from nrc -e '2.a'
 }
 
 @test "mistakes in the other notations are shown" {
