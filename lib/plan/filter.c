@@ -89,19 +89,45 @@ static const Code *holds(Planner *p, const Expr *condition) {
     return evaluate(p, condition)->code;
 }
 
+/* A loop over the positions that are left, which keeps some of them. */
+typedef struct {
+    Block *outer;
+    const Code *count, *offset;
+} Pass;
+
+static Pass open_pass(Planner *p, const Batch *batch) {
+    Pass pass = {.outer = p->ir->block, .count = ir_mutable(p->ir, "count", &C_INT64, NULL)};
+    pass.offset = open_kept(p, batch);
+    bind_step(p, batch, code_binary(batch->start, "+", pass.offset));
+    return pass;
+}
+
+static void close_pass(Planner *p, Batch *batch, Pass pass, const Code *is_kept) {
+    is_kept = ir_let(p->ir, "holds", is_kept);
+    ir_assign(p->ir, code_index(batch->kept, pass.count), pass.offset);
+    ir_update(p->ir, pass.count, "+=", is_kept);
+    ir_close(p->ir, pass.outer);
+    batch->count = pass.count;
+}
+
 /* Keeps the positions where the test of `e` holds. */
 static void narrow(Planner *p, Batch *batch, Test *test, const Expr *e) {
-    Ir *ir = p->ir;
-    const Code *count = ir_mutable(ir, "count", &C_INT64, NULL);
-    Block *outer = ir->block;
-    const Code *offset = open_kept(p, batch);
-    bind_step(p, batch, code_binary(batch->start, "+", offset));
-    const Code *is_kept = ir_let(ir, "holds", test(p, e));
-    ir_assign(ir, code_index(batch->kept, count), offset);
-    ir_update(ir, count, "+=", is_kept);
-    ir_close(ir, outer);
-    batch->count = count;
+    Pass pass = open_pass(p, batch);
+    close_pass(p, batch, pass, test(p, e));
     batch->chance *= chance_of(p, e);
+}
+
+static void keep_own_keys(Planner *p, Batch *batch, Fetch addition) {
+    Pass pass = open_pass(p, batch);
+    close_pass(p, batch, pass, is_own_key(p, addition.dict, sym_bind(p, "key", evaluate(p, addition.key))));
+}
+
+/* Hashing a text once more costs what a second round of prefetching would save. */
+static bool has_text(const Shape *key) {
+    for (int i = 0; i < key->field_count; i++)
+        if (key->fields[i] && has_text(key->fields[i]))
+            return true;
+    return key->kind != SHAPE_CODE && key->facts->type->kind == TYPE_STRING;
 }
 
 static void prefetch(Planner *p, const Batch *batch, Fetch fetch) {
@@ -110,7 +136,7 @@ static void prefetch(Planner *p, const Batch *batch, Fetch fetch) {
     const Representation *rep = fetch.dict.shape->rep;
     Block *outer = p->ir->block;
     ir_note(p->ir, "prefetched");
-    for (int pass = 0; pass < 2; pass++) {
+    for (int pass = 0; pass < (has_text(fetch.dict.shape->key) ? 1 : 2); pass++) {
         bind_step(p, batch, code_binary(batch->start, "+", open_kept(p, batch)));
         const Sym *key = sym_bind(p, "key", evaluate(p, fetch.key));
         (pass == 0 ? rep->prefetch : rep->prefetch_entry)(p, fetch.dict, key);
@@ -148,11 +174,15 @@ static double add_conditions(Planner *p, const Expr *conjunction, Exprs *conditi
     return conditions->count - before == all.count ? chance_of(p, conjunction) : chance;
 }
 
+bool can_batch(const Planner *p, const Expr *sum, const Sym *source) {
+    double steps = facts_of(p->analysis, sum->args[0])->count * p->magnify;
+    return steps >= FEWEST_STEPS && steps * p->ir->block->times >= FEWEST_IN_ALL && !dict_has_zeros(source);
+}
+
 bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
     Ir *ir = p->ir;
     double steps = facts_of(p->analysis, sum->args[0])->count, chance = 1;
-    if (steps * p->magnify < FEWEST_STEPS || steps * p->magnify * ir->block->times < FEWEST_IN_ALL ||
-        dict_has_zeros(source))
+    if (!target.own_keys_only && !can_batch(p, sum, source))
         return false;
     Exprs conditions = {0};
     const Expr *body = sum->args[1];
@@ -176,6 +206,9 @@ bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *so
         ir_let(ir, "size",
                CALL(&C_INT64, "sdql_least", code_binary(span.end, "-", batch.start), int_code(p, BATCH)));
     int done = narrow_by_columns(p, &batch, &conditions);
+    if (target.own_keys_only)
+        keep_own_keys(p, &batch, addition);
+    target.own_keys_only = false;
     for (int passes = 0; done < conditions.count && passes < MOST_PASSES; passes++, done++) {
         double sifted = look_ahead(p, &batch, required_lookups(p, sum, conditions.items[done]), true);
         narrow(p, &batch, holds, conditions.items[done]);

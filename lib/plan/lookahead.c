@@ -1,6 +1,7 @@
 /* What a batch of a loop's steps can do ahead of its body: pass over the steps whose lookups will find
  * nothing, and ask for the memory that the others will wait for. Neither changes what the body does. */
 #include "lang/build.h"
+#include "opt/query.h"
 #include "plan/planner.h"
 
 enum { MOST_LOOKUPS = 4 };
@@ -123,7 +124,7 @@ Fetch fetch_for_lookup(const Planner *p, const Expr *lookup) {
 Fetch fetch_for_addition(const Planner *p, const Expr *loop, Place target, const Expr *e) {
     while (e->kind == EXPR_LET || e->kind == EXPR_SUM || (e->kind == EXPR_IF && is_zero(e->args[2])))
         e = e->args[1];
-    bool applies = e->kind == EXPR_DICT && is_worth_fetching(target.shape) && !target.shape->rep->appends &&
+    bool applies = is_singleton(e) && is_worth_fetching(target.shape) && !target.shape->rep->appends &&
                    is_plain_key(p, loop, e->args[0]);
     return applies ? (Fetch){e->args[0], target} : (Fetch){0};
 }

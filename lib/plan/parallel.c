@@ -116,6 +116,16 @@ static Span share_of(Planner *p, Share share, const Sym *source, Span span) {
     return (Span){begin, first_row_past(p, rows, span, weights.end)};
 }
 
+/* Adding up hash tables is one thread's work. Where that would be much of the whole, each worker goes through
+ * all the steps instead, and takes those with some of the keys. */
+static bool divides_keys(Planner *p, Place target, const Expr *sum, const Sym *source) {
+    enum { STEPS_PER_KEY = 32 };
+    const Shape *shape = target.shape;
+    return shape->rep == &REP_HASH && shape->is_root && !shape->key->allocates && !shape->value->allocates &&
+           STEPS_PER_KEY * shape->facts->count > facts_of(p->analysis, sum->args[0])->count &&
+           can_batch(p, sum, source) && fetch_for_addition(p, sum, target, sum->args[1]).key;
+}
+
 /* `path` leads from a worker's part to the field that is being merged. */
 typedef struct Path {
     int field;
@@ -155,6 +165,29 @@ static void merge(Planner *p, Place whole, const Code *parts, const Path *path) 
     ir_close(p->ir, outer);
 }
 
+/* What the table had before may have any key, and went to the first worker. Opens a block for that case. */
+static void unite(Planner *p, Place target, const Code *parts, const Code *before) {
+    Ir *ir = p->ir;
+    ir_if(ir, code_with_int(code_member(code_member(before, "list"), "count"), "==", 0));
+    Block *empty = ir->block;
+    const Code *other = open_others(p, target, parts).code,
+               *size = code_sizeof(p->arena, target.shape->entry);
+    ir_assign(ir, target.code,
+              CALL(&C_TABLE, "sdql_unite", ir->worker, target.pool, target.code, other, size));
+    ir_close(ir, empty);
+    ir_else(ir);
+}
+
+static void add_share(Planner *p, Place part, const Expr *sum, const Sym *source, Span span) {
+    if (part.own_keys_only) {
+        ir_note(p->ir, "the threads divide the keys");
+    } else {
+        bool takes_turns = sum->args[1]->has_loop && takes_any_order(part.shape);
+        span = share_of(p, takes_turns ? open_turns(p) : own_share(p), source, span);
+    }
+    add_steps(p, part, sum, source, span);
+}
+
 void add_in_parallel(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
     Ir *ir = p->ir;
     const Shape *shape = target.shape;
@@ -169,8 +202,8 @@ void add_in_parallel(Planner *p, Place target, const Expr *sum, const Sym *sourc
     Block *body = ir_if(ir, code_binary(code_member(worker, "index"), ">", first));
     detach(p, part);
     ir_close(ir, body);
-    Share share = sum->args[1]->has_loop && takes_any_order(shape) ? open_turns(p) : own_share(p);
-    add_steps(p, part, sum, source, share_of(p, share, source, span));
+    part.own_keys_only = divides_keys(p, target, sum, source);
+    add_share(p, part, sum, source, span);
     ir_close(ir, body);
     ir_assign(ir, code_index(parts, code_member(worker, "index")), part.code);
     ir_close(ir, outer);
@@ -179,7 +212,11 @@ void add_in_parallel(Planner *p, Place target, const Expr *sum, const Sym *sourc
     p->position = sum->position;
     target.merging = true;
     ir_if(ir, code_with_int(code_member(worker, "count"), ">", 1));
+    Block *several = ir->block;
+    if (part.own_keys_only)
+        unite(p, target, parts, so_far);
     merge(p, target, parts, NULL);
+    ir_close(ir, several);
     if (target.pool)
         ir_perform(ir, CALL(&C_VOID, keeps_parts(p, shape) ? "sdql_adopt" : "sdql_discard", ir->worker,
                             target.pool));

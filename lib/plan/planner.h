@@ -19,6 +19,7 @@ typedef struct Place {
     bool fresh;                 /* it is zero, and gets one term at most */
     bool prepared;              /* see place_prepare */
     bool merging;               /* it is getting another worker's part */
+    bool own_keys_only;         /* the loop that adds to it must pass over the other workers' keys */
 } Place;
 
 /* A value, as code without effects. A dictionary is stored (origin), built (place), a range (code: its end),
@@ -245,6 +246,7 @@ Span narrow_span(Planner *p, const Expr *sum, const Sym *source, Span span, Map 
 bool is_settled(const Planner *p, const Expr *condition);
 
 /* filter.c */
+bool can_batch(const Planner *p, const Expr *sum, const Sym *source);
 /* Like add_steps, if the loop is of the kind that gains by it. */
 bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Span span);
 
@@ -445,6 +447,10 @@ void add_at_end(Planner *p, Place dict, const Sym *key, Term value);
 void append_part(Planner *p, Place dict, Place part);
 /* An array with a 32-bit word for each entry's key. */
 const Code *words_of_keys(Planner *p, Place dict, const Code *(*word)(Planner *, const Shape *, const Sym *));
+
+/* rep_hash.c */
+/* Whether the key falls to this worker, if they divide a table's keys between them. */
+const Code *is_own_key(Planner *p, Place table, const Sym *key);
 
 /* rep_array.c */
 /* Lengthens the array as far as the index, if need be. */

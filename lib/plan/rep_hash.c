@@ -100,6 +100,12 @@ static const Code *sift_by_tag(Planner *p, const Sym *dict, const Sym *key) {
     return code_and(dict->guard, CALL(&C_BOOL, "sdql_passes_sieve", dict->place->code, tag));
 }
 
+const Code *is_own_key(Planner *p, Place table, const Sym *key) {
+    const Code *is_alone = code_with_int(code_member(code_deref(p->ir->worker), "count"), "==", 1);
+    const Code *tag = tag_of_asked(p, table.shape, key);
+    return code_binary(is_alone, "||", CALL(&C_BOOL, "sdql_is_own_tag", p->ir->worker, tag));
+}
+
 static void prefetch(Planner *p, Place dict, const Sym *key) {
     ir_perform(p->ir, CALL(&C_VOID, "sdql_prefetch_slot", dict.code, tag_of_asked(p, dict.shape, key)));
 }

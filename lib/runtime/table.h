@@ -119,21 +119,40 @@ SDQL_INLINE void sdql_claim(SdqlTable table, int64_t at, uint64_t tag, int64_t p
     table.slots[at] = tag << 32 | (uint64_t)(position + 1);
 }
 
+/* Puts the used slots first, so that a loop that moves them elsewhere is easy to predict. */
+SDQL_INLINE int64_t sdql_pack_slots(SdqlTable table) {
+    int64_t used = 0;
+    for (int64_t i = 0; i < 2 * (int64_t)table.list.capacity; i++) {
+        table.slots[used] = table.slots[i];
+        used += table.slots[i] != 0;
+    }
+    return used;
+}
+
 SDQL_APART SdqlTable sdql_grow_table(SdqlWorker *w, int64_t pool, SdqlTable old, int64_t size) {
     if (old.list.capacity > INT32_MAX)
         sdql_fault(w, SDQL_OUT_OF_MEMORY, 0);
     SdqlTable table = {sdql_grow(w, pool, old.list, 4, size), NULL, NULL};
     int64_t slot_count = 2 * (int64_t)table.list.capacity, old_count = 2 * (int64_t)old.list.capacity;
     table.slots = sdql_zeroed(w, pool, slot_count, sizeof *table.slots);
-    /* With the used slots packed first, the loop that moves them is easier to predict. */
-    int64_t used = 0;
-    for (int64_t i = 0; i < old_count; i++) {
-        old.slots[used] = old.slots[i];
-        used += old.slots[i] != 0;
-    }
-    for (int64_t i = 0; i < used; i++)
+    for (int64_t i = 0, used = sdql_pack_slots(old); i < used; i++)
         table.slots[sdql_free_slot(table, old.slots[i] >> 32)] = old.slots[i];
     sdql_release(w, old.slots, old_count * (int64_t)sizeof *old.slots);
+    return table;
+}
+
+/* Where the workers divide the keys between them. The choice must not follow the bits that pick a slot. */
+SDQL_INLINE bool sdql_is_own_tag(const SdqlWorker *w, uint64_t tag) {
+    return (int64_t)((tag * 0x9e3779b9 & UINT32_MAX) * (uint64_t)w->count >> 32) == w->index;
+}
+
+/* Adds the entries of a table that has no key in common with this one. */
+SDQL_APART SdqlTable sdql_unite(SdqlWorker *w, int64_t pool, SdqlTable table, SdqlTable other, int64_t size) {
+    while ((int64_t)table.list.count + other.list.count > table.list.capacity)
+        table = sdql_grow_table(w, pool, table, size);
+    for (int64_t i = 0, used = sdql_pack_slots(other); i < used; i++)
+        table.slots[sdql_free_slot(table, other.slots[i] >> 32)] = other.slots[i] + table.list.count;
+    table.list = sdql_append(w, pool, table.list, other.list, 0, size);
     return table;
 }
 

@@ -49,7 +49,7 @@ static const char *const paths[] = {
     "prefetched",        "cell index",
     "fetched ahead",     "by bisection",
     "are marked",        "put in order",
-    "take turns",
+    "take turns",        "divide the keys",
 };
 
 #define INPUTS                                                                                               \
@@ -99,6 +99,9 @@ static const char *const aimed[] = {
     "sum(<i,r> in C) sum(<j,x> in r) if j == i || j > 1 then (sum(<k,y> in V) if k == j then { i -> x * y })",
     INPUTS "rec(d => d + sum(<i,x> in d) sum(<j,y> in C(i)) { j -> x * promote[mnsm](y * y) })("
            "sum(<k,_> in V) if k % 5 == 0 then { k -> promote[mnsm](1) })",
+    INPUTS "sum(<a,x> in M) if a.row != 3 then { <r = a.row, x = x> -> <n = 1, c = a.col> }",
+    INPUTS
+    "let h = (sum(<k,x> in V) { x -> k }) + sum(<a,x> in M) { x -> a.col } in sum(<a,x> in M) h(x) + size(h)",
     INPUTS "sum(<k,x> in V) { 1->2, 2->-3, 3->5, 5->7, 8->11, 13->13, 21->17, 34->19, 2->23 }(k) * x",
 };
 
