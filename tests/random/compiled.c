@@ -46,7 +46,7 @@ static const char *const paths[] = {
     "batches",           "index:",
     "dense product",     "ranked bitmap",
     "hashed when whole", "a sieve",
-    "prefetched",        "cell index",
+    "prefetched",        "cell_index",
     "fetched ahead",     "by bisection",
     "are marked",        "put in order",
     "take turns",        "divide the keys",
