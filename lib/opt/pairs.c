@@ -23,14 +23,14 @@ static const Expr *try_second(void *context, const Expr *part, const Path *path)
 }
 
 /* Goes through the parts that are certain to be evaluated. */
-static const Expr *try_first(PairSearch *s, const Expr *part, const Path *path) {
+static const Expr *try_first(PairSearch s, const Expr *part, const Path *path) {
     if (in_loop(path) || in_branch(path))
         return NULL;
-    s->pair.first = part;
-    s->pair.first_path = path;
+    s.pair.first = part;
+    s.pair.first_path = path;
     const Expr *result = NULL;
-    for (int i = s->operand + 1; i < s->node->count && !result && s->rule->wanted(part); i++)
-        result = search(s->node->args[i], &(Path){s->node, i, NULL}, try_second, s);
+    for (int i = s.operand + 1; i < s.node->count && !result && s.rule->wanted(part); i++)
+        result = search(s.node->args[i], &(Path){s.node, i, NULL}, try_second, &s);
     for (int i = 0; i < part->count && !result; i++)
         result = try_first(s, part->args[i], &(Path){part, i, path});
     return result;
@@ -40,6 +40,6 @@ const Expr *combine_pair(Rewriter *rw, const Expr *node, const TwinRule *rule) {
     PairSearch s = {.rw = rw, .rule = rule, .node = node};
     const Expr *result = NULL;
     for (; s.operand < node->count - 1 && !result; s.operand++)
-        result = try_first(&s, node->args[s.operand], &(Path){node, s.operand, NULL});
+        result = try_first(s, node->args[s.operand], &(Path){node, s.operand, NULL});
     return result;
 }

@@ -115,8 +115,9 @@ static const Code *cell_at(Planner *p, const Column *column, const Code *row) {
     if (stored->is_multiplicity && cells->width == 0 && cells->constant == 1 && type_holds_int(column->type))
         return int_code(p, 1);
     const Code *passed = cells_of(p, column);
-    return passed->type->target ? code_index(passed, code_with_int(row, "*", cells->stride / cells->width))
-                                : passed;
+    return passed->type->target && cells->width > 0
+               ? code_index(passed, code_with_int(row, "*", cells->stride / cells->width))
+               : passed;
 }
 
 void stored_strings(Planner *p, const Column *column, const Code **offsets, const Code **bytes) {
