@@ -6,7 +6,7 @@
 #define EMBED(name) ".incbin \"lib/runtime/" name ".h\"\n.byte 10\n"
 __asm__(".pushsection .rodata\n"
         "runtime_text:\n" EMBED("abi") EMBED("memory") EMBED("worker") EMBED("pool") EMBED("scalar")
-            EMBED("table") EMBED("index") EMBED("text") EMBED("cov") EMBED("product")
+            EMBED("table") EMBED("index") EMBED("text") EMBED("cov") EMBED("product") EMBED("matrix")
                 EMBED("result") ".byte 0\n.popsection");
 extern const char runtime_text[] __attribute__((visibility("hidden")));
 

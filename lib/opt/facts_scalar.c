@@ -86,7 +86,7 @@ static double chance_of(const Expr *e, const Facts *a, const Facts *b) {
     case OP_LE: return chance_below(a, b);
     case OP_GT:
     case OP_GE: return chance_below(b, a);
-    case OP_HAS: return isinf(b->distinct) ? 0.5 : fmin(1, a->count / fmax(b->distinct, 1));
+    case OP_HAS: return b->distinct > 1e30 ? 0.5 : fmin(1, a->count / fmax(b->distinct, 1));
     default: return 0.2;
     }
 }

@@ -23,6 +23,7 @@ const CType C_INDEXED =
     STRUCT("SdqlIndexed", 32, {"list", &C_LIST}, {"positions", POINTER(C_UINT32)}, {"salt", &C_UINT32});
 const CType C_RANKED = STRUCT("SdqlRanked", 40, {"list", &C_LIST}, {"bits", POINTER(C_UINT64)});
 const CType C_TABLE = STRUCT("SdqlTable", 32, {"list", &C_LIST});
+const CType C_MATRIX = STRUCT("SdqlMatrix", 32, {"width", &C_INT64});
 const CType C_PRODUCT = STRUCT("SdqlProduct", 48, {"left", POINTER(C_DOUBLE)}, {"right", POINTER(C_DOUBLE)},
                                {"height", &C_INT64}, {"width", &C_INT64}, {"rows", &C_INT64});
 static const CType C_CALL = STRUCT("SdqlCall", 0, {"max_iterations", &C_INT64});

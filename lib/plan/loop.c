@@ -50,6 +50,8 @@ void add_sum(Planner *p, Place target, const Expr *sum) {
     if (!source)
         return;
     target.fresh = false;
+    Block *outer = p->ir->block;
+    try_matrix_product(p, target, sum);
     struct Settled settled = {.outer = p->settled};
     Span span = narrow_span(p, sum, source, dict_span(p, source), &settled.conditions);
     p->settled = &settled;
@@ -59,6 +61,7 @@ void add_sum(Planner *p, Place target, const Expr *sum) {
                 reason ? "one thread, as " : "parallel", reason ? reason : "");
     (reason ? add_steps : add_in_parallel)(p, target, sum, source, span);
     p->settled = settled.outer;
+    ir_close(p->ir, outer);
 }
 
 const Sym *evaluate_product(Planner *p, const Expr *prod) {

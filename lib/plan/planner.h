@@ -283,6 +283,11 @@ void fetch_for_copy(Planner *p, Place target, const Sym *source, Span span, cons
 /* outer_product.c */
 bool add_outer_products(Planner *p, Place target, const Expr *sum, const Sym *source, Span span);
 
+/* matrix_product.c */
+/* May write code that does the sum as a dense product. Then it opens a block for the case that that will not
+ * do. */
+void try_matrix_product(Planner *p, Place target, const Expr *sum);
+
 /* vectorize.c */
 /* Closes a loop, given its body. */
 void close_vectorized(Planner *p, Block *body);
@@ -363,6 +368,9 @@ typedef struct {
     bool has_twin; /* the last one is read while the next is built */
 } Root;
 const Shape *shape_of(Planner *p, const Root *root);
+Shape *shape_of_key(Planner *p, const Facts *facts);
+/* An array of 64-bit numbers, with a cell for each number of a key that is enumerated. */
+const Shape *shape_of_dense_row(Planner *p, Shape *key, const Type *number);
 void count_lookup(Planner *p, const Shape *dict);
 /* The time that touching a random place in so much memory takes, and that clearing it does. */
 double access_cost(double bytes);

@@ -9,7 +9,7 @@ static double cells_cost(const Level *level, double bytes, double scan_step) {
         return INFINITY;
     double access = access_cost(bytes * level->siblings);
     return clearing_cost(bytes * level->siblings) / level->siblings + 5 +
-           (level->updates + level->lookups) * access +
+           level->updates * (level->is_alone ? access_cost(bytes) : access) + level->lookups * access +
            level->scans * (level->span * scan_step +
                            3 * fmin(level->count, level->span - fmin(level->count, level->span)));
 }

@@ -213,3 +213,21 @@ const Shape *shape_of(Planner *p, const Root *root) {
     }
     return shape;
 }
+
+Shape *shape_of_key(Planner *p, const Facts *facts) {
+    return choose(&(Chooser){.p = p}, facts, (Context){.depth = 1});
+}
+
+const Shape *shape_of_dense_row(Planner *p, Shape *key, const Type *number) {
+    Facts *facts = facts_any(p->arena, type_dict(p->arena, key->facts->type, number));
+    facts->key = key->facts;
+    facts->most = facts->count = facts->updates = key->span;
+    const Shape *value = scalar_shape(p, facts->value);
+    Shape *shape = new_shape(p, SHAPE_DICT, facts, ctype_pointer(p->arena, value->ctype));
+    shape->rep = &REP_DENSE;
+    shape->key = key;
+    shape->value = value;
+    shape->usage = NEW(p->arena, Usage);
+    shape->is_root = shape->expects_lookups = true;
+    return shape;
+}

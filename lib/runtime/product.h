@@ -38,22 +38,27 @@ SDQL_APART SdqlProduct sdql_product(SdqlWorker *w, int64_t pool, int64_t height,
     return product;
 }
 
-SDQL_INLINE void sdql_multiply_tile(const SdqlProduct *product, int64_t i, int64_t j) {
+typedef struct {
+    double *first;
+    int64_t stride;
+} SdqlRows;
+
+SDQL_INLINE void sdql_multiply_tile(SdqlRows left, SdqlRows right, int64_t rows, SdqlRows total) {
     SdqlLanes tile[SDQL_TILE_HEIGHT][2] = {0};
-    for (int64_t row = 0; row < product->rows; row++) {
-        const double *left = product->left + row * product->height + i;
-        const SdqlLanes *right = (const SdqlLanes *)(product->right + row * product->width + j);
+    for (int64_t row = 0; row < rows; row++) {
+        const double *x = left.first + row * left.stride;
+        const SdqlLanes *y = (const SdqlLanes *)(right.first + row * right.stride);
 #pragma GCC unroll 8
         for (int k = 0; k < SDQL_TILE_HEIGHT; k++) {
-            tile[k][0] += left[k] * right[0];
-            tile[k][1] += left[k] * right[1];
+            tile[k][0] += x[k] * y[0];
+            tile[k][1] += x[k] * y[1];
         }
     }
 #pragma GCC unroll 8
     for (int k = 0; k < SDQL_TILE_HEIGHT; k++) {
-        SdqlLanes *total = (SdqlLanes *)(product->total + (i + k) * product->width + j);
-        total[0] += tile[k][0];
-        total[1] += tile[k][1];
+        SdqlLanes *sum = (SdqlLanes *)(total.first + k * total.stride);
+        sum[0] += tile[k][0];
+        sum[1] += tile[k][1];
     }
 }
 
@@ -62,7 +67,9 @@ SDQL_APART void sdql_multiply_panels(SdqlProduct *product) {
     bool is_square = product->left == product->right;
     for (int64_t j = 0; j < product->width; j += SDQL_TILE_WIDTH)
         for (int64_t i = 0; i < (is_square ? j + SDQL_TILE_WIDTH : product->height); i += SDQL_TILE_HEIGHT)
-            sdql_multiply_tile(product, i, j);
+            sdql_multiply_tile((SdqlRows){product->left + i, product->height},
+                               (SdqlRows){product->right + j, product->width}, product->rows,
+                               (SdqlRows){product->total + i * product->width + j, product->width});
     memset(product->left, 0, (size_t)(product->rows * product->height) * sizeof(double));
     if (!is_square)
         memset(product->right, 0, (size_t)(product->rows * product->width) * sizeof(double));

@@ -50,6 +50,7 @@ static const char *const paths[] = {
     "fetched ahead",     "by bisection",
     "are marked",        "put in order",
     "take turns",        "divide the keys",
+    "a matrix product",
 };
 
 #define INPUTS                                                                                               \
@@ -102,6 +103,10 @@ static const char *const aimed[] = {
     INPUTS "sum(<a,x> in M) if a.row != 3 then { <r = a.row, x = x> -> <n = 1, c = a.col> }",
     INPUTS
     "let h = (sum(<k,x> in V) { x -> k }) + sum(<a,x> in M) { x -> a.col } in sum(<a,x> in M) h(x) + size(h)",
+    INPUTS "sum(<i,r> in C) { i -> sum(<k,x> in r) sum(<j,y> in C(k)) { j -> x * y } }",
+    INPUTS "sum(<a,x> in M) if a.row != 2 then sum(<j,y> in C(a.col)) { <i = a.row, j = j> -> y * x }",
+    INPUTS "sum(<a,m> in R) sum(<b,n> in R) if a.k == b.k then { <i = a.j, j = b.h> -> m * n }",
+    INPUTS "sum(<s,r> in W) sum(<t,m> in r) sum(<u,n> in W(t)) { s -> { u -> m * n } }",
     INPUTS "sum(<k,x> in V) { 1->2, 2->-3, 3->5, 5->7, 8->11, 13->13, 21->17, 34->19, 2->23 }(k) * x",
 };
 
