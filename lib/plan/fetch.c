@@ -77,6 +77,11 @@ static void fetch_for(const Step *step, const Expr *lookup, bool rows_are_short)
     }
 }
 
+/* Adding to one takes so many instructions that the processor sees only a few steps ahead. */
+static bool has_wide_cells(const Shape *dict) {
+    return dict->rep == &REP_DENSE && dict->value->ctype->size >= 32;
+}
+
 static bool is_straight(const Block *block) {
     for (int i = 0; i < block->statements.count; i++)
         if (block->statements.items[i]->body)
@@ -95,7 +100,7 @@ void fetch_ahead(Planner *p, const Place *target, const Expr *loop, const Sym *s
     const Expr *lookup = search(loop->args[1], NULL, jumping_lookup, &step), *term = loop->args[1];
     while (term->kind == EXPR_LET || (is_when(term) && target && target->shape->is_frontier))
         term = term->args[1];
-    bool adds = target && rows_are_short && is_singleton(term) && jumps(&step, term->args[0]);
+    bool adds = target && (rows_are_short || has_wide_cells(target->shape)) && is_singleton(term) && jumps(&step, term->args[0]);
     if (!lookup && !adds)
         return;
     Block *draft = ir_draft(p->ir);

@@ -18,8 +18,10 @@ static const Code *salted(Place dict, const Code *position) {
 }
 
 static double accesses_cost(const Level *level) {
+    double revisits = fmax(level->updates - level->count, 0),
+           entries = level->count * (double)(level->key->ctype->size + level->value->ctype->size);
     return entries_cost(level) + (level->updates + level->lookups) * (1 + access_cost(4 * level->span)) +
-           2 * level->count;
+           revisits * (access_cost(entries) - 1) + 2 * level->count;
 }
 
 static void define(Planner *p, Shape *shape, const Level *level) {

@@ -94,7 +94,10 @@ SDQL_INLINE int64_t sdql_free_slot(SdqlTable table, uint64_t tag) {
 }
 
 SDQL_INLINE void sdql_prefetch(const void *array, int64_t index, size_t size) {
-    __builtin_prefetch((const void *)((uintptr_t)array + (uintptr_t)index * size));
+    uintptr_t start = (uintptr_t)array + (uintptr_t)index * size;
+    __builtin_prefetch((const void *)start);
+    if (size > 32)
+        __builtin_prefetch((const void *)(start + size - 1));
 }
 
 SDQL_INLINE void sdql_prefetch_slot(SdqlTable table, uint64_t tag) {
