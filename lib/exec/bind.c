@@ -83,7 +83,7 @@ static const Var *bind_input(Binder *binder, const InputSyntax *syntax, Entry en
         return NULL;
     if (wanted.layout == LAYOUT_DICT)
         view_rows_as_dict(b->arena, &entry);
-    if (!same_layout(&entry.form, &wanted) && !view_is_expressible(&entry, &wanted)) {
+    if (!same_layout(&entry.form, &wanted) && !view_serves(&entry, &wanted)) {
         LayoutSpec spec = spec_of(b->arena, &wanted);
         if (!entry_convert(b->arena, &entry, &spec, binder->threads, binder->error))
             return NULL;

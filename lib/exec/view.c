@@ -109,9 +109,13 @@ static bool has_even_columns(const Entry *entry) {
     return true;
 }
 
-bool view_is_expressible(const Entry *entry, const Form *to) {
-    return (to->layout == LAYOUT_DICT || to->layout == LAYOUT_CURRIED) && to->dict_type->additive &&
-           has_even_columns(entry);
+bool view_serves(const Entry *entry, const Form *to) {
+    /* A view has a loop for each level, and a join of many such tables is more than the optimiser can order.
+     */
+    enum { DEEPEST_VIEW = 4 };
+    bool is_deep = entry->form.layout == LAYOUT_CURRIED && entry->form.level_count > DEEPEST_VIEW;
+    return !is_deep && (to->layout == LAYOUT_DICT || to->layout == LAYOUT_CURRIED) &&
+           to->dict_type->additive && has_even_columns(entry);
 }
 
 static Column *rows_of(Arena *arena, const Entry *entry) {

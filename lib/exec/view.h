@@ -4,8 +4,9 @@
 #include "lang/build.h"
 #include "store/entry.h"
 
-/* Whether view_of can say the conversion in SDQL. It cannot number rows, and knows no shapes. */
-bool view_is_expressible(const Entry *entry, const Form *to);
+/* Whether view_of can say the conversion in SDQL, and in few loops. It cannot number rows, and knows no
+ * shapes. */
+bool view_serves(const Entry *entry, const Form *to);
 /* The conversion of `value`, for the optimiser to fuse into whatever reads it. */
 const Expr *view_of(Builder *b, const Expr *value, const Form *from, const Form *to);
 /* Rows that are known to be distinct are the `dict` layout already, but for a column of ones. Makes the entry

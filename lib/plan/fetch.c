@@ -100,7 +100,8 @@ void fetch_ahead(Planner *p, const Place *target, const Expr *loop, const Sym *s
     const Expr *lookup = search(loop->args[1], NULL, jumping_lookup, &step), *term = loop->args[1];
     while (term->kind == EXPR_LET || (is_when(term) && target && target->shape->is_frontier))
         term = term->args[1];
-    bool adds = target && (rows_are_short || has_wide_cells(target->shape)) && is_singleton(term) && jumps(&step, term->args[0]);
+    bool adds = target && (rows_are_short || has_wide_cells(target->shape)) && is_singleton(term) &&
+                jumps(&step, term->args[0]);
     if (!lookup && !adds)
         return;
     Block *draft = ir_draft(p->ir);
