@@ -5,6 +5,7 @@
  * with the singletons anywhere inside the loops, or one key <i, j>. Where a and b are dense enough, the
  * runtime's tiled product does the multiplying, zeros included. So x and y must be known to be finite. */
 #include "lang/build.h"
+#include "opt/query.h"
 #include "plan/planner.h"
 
 #include <math.h>
@@ -17,10 +18,6 @@ typedef struct {
     const Expr *keys[2];
     int loop_count, key_count;
 } Nest;
-
-static bool is_var(const Expr *e, const Var *var) {
-    return e->kind == EXPR_VAR && e->var == var;
-}
 
 static bool is_made_of_indices(const Nest *nest, const Expr *key) {
     for (int i = 0; key->kind == EXPR_RECORD && i < key->count; i++)
