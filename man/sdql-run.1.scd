@@ -99,6 +99,10 @@ unbound, and never from a terminal.
 	warning, for a folder that another user can write to. The cache keeps the
 	2,000 programs or 256 MB used last. Jobs may share it, and it may be deleted.
 
+*OMP_WAIT_POLICY*, *GOMP_SPINCOUNT*
+	How long a waiting thread spins before it sleeps. With neither set it is
+	20,000 turns, which costs little when other jobs share the CPUs.
+
 # EXIT STATUS
 
 0 on success; 1 for bad data, an I/O error or a run-time error; 2 for bad

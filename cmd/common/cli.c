@@ -6,10 +6,20 @@
 
 #include <omp.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 enum { USUAL_SCREEN_LINES = 24, LINES_FOR_THE_PROMPT = 4 };
+
+/* libgomp's threads spin for 300,000 turns before they sleep. When the thread that they wait for has no CPU,
+ * every parallel loop costs that much. The count is read from the environment before any code of ours could
+ * set it, so this stands in for libc's function, and has another default. */
+char *getenv(const char *name) {
+    char *value = secure_getenv(name);
+    bool is_left_open = !value && !strcmp(name, "GOMP_SPINCOUNT") && !secure_getenv("OMP_WAIT_POLICY");
+    return is_left_open ? "20000" : value;
+}
 
 static void report_warning(void *context, const char *message) {
     const Cli *cli = context;

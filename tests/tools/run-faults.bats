@@ -126,6 +126,12 @@ answers() {
     assert_clean
 }
 
+@test "fewer threads than were asked for give the same bytes" {
+    local program='sum(<i,_> in range(n)) { i % 1000 -> sqrt(i) }'
+    sdql-run -e "$program" --param n=200000 --threads 3 -o three.sdq
+    OMP_THREAD_LIMIT=1 sdql-run -e "$program" --param n=200000 --threads 3 | cmp - three.sdq
+}
+
 @test "a full disk, and a closed pipe" {
     fails 1 'No space left' bash -c 'sdql-gen -e 1 >/dev/full'
     fails 1 'No space left' bash -c 'sdql-opt -e 1 >/dev/full'
