@@ -51,3 +51,18 @@ Cells cells_repack(Arena *arena, const Cells *cells, int width) {
     }
     return cells_packed(data, cells->count, width);
 }
+
+Cells cells_translate(Arena *arena, const Cells *codes, const int64_t *new_codes, int64_t new_count) {
+    int width = cells_width_for(0, larger(new_count - 1, 0));
+    char *data = arena_bulk(arena, (size_t)codes->count, (size_t)width);
+    int64_t values[CELL_BATCH];
+    for (int64_t from = 0; from < codes->count; from += CELL_BATCH) {
+        int64_t count = smaller(CELL_BATCH, codes->count - from);
+        cells_read(codes, from, count, values);
+#define TRANSLATE(T)                                                                                         \
+    for (int64_t i = 0; i < count; i++)                                                                      \
+        ((T *)data)[from + i] = (T)new_codes[values[i]];
+        SWITCH_WIDTH(width, TRANSLATE)
+    }
+    return cells_packed(data, codes->count, width);
+}

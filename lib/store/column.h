@@ -123,3 +123,5 @@ void cells_read(const Cells *cells, int64_t from, int64_t count, int64_t *values
 void cells_write(char *data, int width, const int64_t *values, int64_t count);
 /* A packed copy at another width, which must fit. */
 Cells cells_repack(Arena *arena, const Cells *cells, int width);
+/* A copy with new_codes[c] for each code c, as narrow as `new_count` codes allow. */
+Cells cells_translate(Arena *arena, const Cells *codes, const int64_t *new_codes, int64_t new_count);

@@ -156,25 +156,16 @@ Column *column_concat(Arena *arena, Column *const *parts, int count) {
 
 Column *column_of_codes(Arena *arena, const Column *table, const Cells *codes) {
     int64_t *order = column_sort(table, 0, table->count), distinct = 0;
-    int64_t *ranks = heap_zeroed((size_t)table->count, sizeof *ranks), values[CELL_BATCH];
+    int64_t *ranks = heap_zeroed((size_t)table->count, sizeof *ranks);
     for (int64_t i = 0; i < table->count; i++) {
         int64_t row = order[i];
         if (!distinct || column_compare(table, order[distinct - 1], row))
             order[distinct++] = row;
         ranks[row] = distinct - 1;
     }
-    int width = cells_width_for(0, distinct - 1);
-    char *data = arena_bulk(arena, (size_t)codes->count, (size_t)width);
-    for (int64_t from = 0; from < codes->count; from += CELL_BATCH) {
-        int64_t count = smaller(CELL_BATCH, codes->count - from);
-        cells_read(codes, from, count, values);
-        for (int64_t i = 0; i < count; i++)
-            values[i] = ranks[values[i]];
-        cells_write(data + from * width, width, values, count);
-    }
     Column *result = like(arena, table, codes->count);
     result->coded = true;
-    result->cells = cells_packed(data, codes->count, width);
+    result->cells = cells_translate(arena, codes, ranks, distinct);
     result->strings = gather_strings(arena, table, order, distinct);
     free(order);
     free(ranks);

@@ -28,21 +28,25 @@ static Stats scan_pieces(const Column *column, uint64_t *checksum) {
     int64_t pieces = cells->width ? piece_count(bytes.length) : 1;
     int64_t per_piece = cells->width ? PIECE_SIZE / cells->width : cells->count;
     uint64_t sum = 0;
+    int64_t stalls = 0;
     Stats found = scan_start();
-#pragma omp parallel reduction(+ : sum) if (pieces >= PIECES_WORTH_THREADS)
+#pragma omp parallel reduction(+ : sum, stalls) if (pieces >= PIECES_WORTH_THREADS)
     {
         Stats mine = scan_start();
+        mine.sorted = column->stats.sorted; /* else nobody asks */
 #pragma omp for schedule(dynamic, 8) nowait
         for (int64_t i = 0; i < pieces; i++) {
             sum += checksum ? piece_checksum(bytes, i) : 0;
-            scan_cells(cells, type_holds_real(column->type), i * per_piece,
-                       smaller((i + 1) * per_piece, cells->count), &mine);
+            scan_steps(cells, type_holds_real(column->type), i * per_piece,
+                       smaller((i + 1) * per_piece, cells->count), &mine,
+                       column->source->counts_stalls ? &stalls : NULL);
         }
 #pragma omp critical(merge_scans)
         scan_merge(&found, &mine);
     }
     if (checksum)
         *checksum = sum;
+    column->source->stalls = stalls;
     scan_finish(&found);
     return found;
 }

@@ -12,11 +12,6 @@ static int compare_ints(int64_t a, int64_t b) {
     return (a > b) - (a < b);
 }
 
-static int64_t cell_rank(const Column *column, int64_t cell) {
-    int64_t value = cells_int(&column->cells, cell);
-    return type_holds_real(column->type) || column->type->kind == TYPE_COV ? real_rank(value) : value;
-}
-
 static int compare_dicts(const Column *column, int64_t a, int64_t b) {
     Entries left = column_entries(column, a, true), right = column_entries(column, b, true);
     int order = 0;

@@ -8,6 +8,8 @@
 Stats scan_start(void);
 /* Adds the bounds, has_nan and sorted of cells [from, to), with the step from the cell before them. */
 void scan_cells(const Cells *cells, bool real, int64_t from, int64_t to, Stats *stats);
+/* The same, and adds to `stalls`, if given, how many of the cells are not above the one before. */
+void scan_steps(const Cells *cells, bool real, int64_t from, int64_t to, Stats *stats, int64_t *stalls);
 void scan_merge(Stats *stats, const Stats *more);
 /* Makes zero of the bounds that no cell has set. */
 void scan_finish(Stats *stats);
@@ -23,7 +25,15 @@ static inline int64_t real_rank(int64_t bits) {
 }
 
 /* Such integers for a column that has cells. */
+static inline int64_t cell_rank(const Column *column, int64_t cell) {
+    int64_t value = cells_int(&column->cells, cell);
+    return type_holds_real(column->type) || column->type->kind == TYPE_COV ? real_rank(value) : value;
+}
+
 void scan_ranks(const Column *column, int64_t from, int64_t count, int64_t *ranks);
+
+/* The column that a comparison looks at first. */
+Column *scan_leader(Column *column);
 
 typedef enum { ORDER_UNKNOWN, ORDER_WITH_TIES, ORDER_STRICT } Order;
 

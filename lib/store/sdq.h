@@ -40,6 +40,7 @@ _Static_assert(sizeof(Prelude) == SDQ_ALIGNMENT && sizeof(EndMark) == SDQ_ALIGNM
 /* Checksums go by pieces and compression by frames, so that threads can share the work, and so that a piece
  * is still in the cache when its statistics are checked. */
 enum { PIECE_SIZE = 1 << 18, FRAME_SIZE = 1 << 22, PIECES_WORTH_THREADS = 16 };
+enum { HUGE_PAGE = 2 << 20 };
 
 typedef struct {
     Text stored;
@@ -55,6 +56,10 @@ typedef struct ColumnSource {
     Block *cells, *offsets, *bytes;   /* `cells` may be the rows of the record above */
     int64_t position;                 /* of the first cell in its block */
     bool is_open;
+    /* For a column that must prove to ascend strictly, throughout or within each dictionary, opening counts
+     * the cells that are not above the one before. That mostly saves a second pass. */
+    bool counts_stalls;
+    int64_t stalls;
 } ColumnSource;
 
 int64_t piece_count(int64_t size);

@@ -5,6 +5,7 @@
 #include "store/gather.h"
 #include "store/group.h"
 #include "store/scan.h"
+#include "store/simd.h"
 
 #include <omp.h>
 #include <stdlib.h>
@@ -32,34 +33,44 @@ static void estimate_distinct(Column *column) {
         stats->distinct = column->count;
 }
 
+static void mark_batch(const Cells *cells, int64_t from, int64_t count, int64_t min, bool *restrict seen) {
+#define MARK(T)                                                                                              \
+    for (int64_t i = 0; i < count; i++)                                                                      \
+        seen[*(const T *)(data + i * stride) - min] = true;
+    const char *data = cells->data + from * cells->stride;
+    int64_t stride = cells->stride;
+    SWITCH_WIDTH(cells->width, MARK)
+}
+
 /* Marks each integer that occurs, from the minimum on, and counts them. The caller frees the marks. */
 static bool *mark_values(Column *column) {
     Stats *stats = &column->stats;
-    int64_t range = stats->max - stats->min + 1, min = stats->min, found = 0, values[CELL_BATCH];
+    const Cells *cells = &column->cells;
+    int64_t range = stats->max - stats->min + 1, first_gap = 0;
     bool *seen = bulk_zeroed((size_t)range, sizeof *seen);
-    for (int64_t from = 0; from < column->count && found < range; from += CELL_BATCH) {
-        int64_t count = smaller(CELL_BATCH, column->count - from);
-        cells_read(&column->cells, from, count, values);
-        for (int64_t i = 0; i < count; i++) {
-            found += !seen[values[i] - min];
-            seen[values[i] - min] = true;
-        }
+    for (int64_t from = 0; from < column->count && first_gap < range; from += CELL_BATCH) {
+        int64_t count = smaller(CELL_BATCH, column->count - from), first = cells_int(cells, from);
+        if (stats->sorted && first == cells_int(cells, from + count - 1))
+            seen[first - stats->min] = true;
+        else
+            mark_batch(cells, from, count, stats->min, seen);
+        while (first_gap < range && seen[first_gap])
+            first_gap++;
     }
+    int64_t found = 0;
+    for (int64_t i = 0; i < range; i++)
+        found += seen[i];
     stats->distinct = found;
     stats->unique = found == column->count;
     return seen;
 }
 
 static void count_runs(Column *column) {
-    int64_t runs = column->count > 0, ranks[CELL_BATCH + 1];
-    for (int64_t from = 0; from < column->count - 1 && column->cells.width; from += CELL_BATCH) {
-        int64_t count = smaller(CELL_BATCH, column->count - 1 - from);
-        scan_ranks(column, from, count + 1, ranks);
-        for (int64_t i = 0; i < count; i++)
-            runs += ranks[i] != ranks[i + 1];
-    }
-    column->stats.distinct = runs;
-    column->stats.unique = runs == column->count;
+    int64_t stalls = 0;
+    Stats unused = {0};
+    scan_steps(&column->cells, type_holds_real(column->type), 0, column->count, &unused, &stalls);
+    column->stats.distinct = column->count - stalls;
+    column->stats.unique = stalls == 0;
 }
 
 static bool has_one_value(const Column *column) {
@@ -81,9 +92,11 @@ static void narrow(Arena *arena, Column *column) {
         *cells = cells_repack(arena, cells, width);
 }
 
-static void seal_number(Arena *arena, Column *column) {
+static void seal_number(Arena *arena, Column *column, bool known_unique) {
     find_bounds(column);
     narrow(arena, column);
+    if (known_unique)
+        return;
     uint64_t range = (uint64_t)column->stats.max - (uint64_t)column->stats.min;
     if (column->stats.sorted)
         count_runs(column);
@@ -103,12 +116,9 @@ static void prune_table(Arena *arena, Column *column, const bool *used) {
             new_codes[code] = count;
             kept[count++] = code;
         }
-    int64_t *codes = NEW_BULK(arena, int64_t, column->count);
-    for (int64_t i = 0; i < column->count; i++)
-        codes[i] = new_codes[cells_int(&column->cells, i)];
     Column table = {.type = column->type, .count = column->strings.count, .strings = column->strings};
     column->strings = column_gather(arena, &table, kept, count)->strings;
-    column->cells = cells_packed(codes, column->count, 8);
+    column->cells = cells_translate(arena, &column->cells, new_codes, count);
     column->stats.min = 0;
     column->stats.max = larger(count - 1, 0);
     free(new_codes);
@@ -186,12 +196,14 @@ static void seal_record(Column *record, bool known_unique) {
         estimate_distinct(record);
 }
 
-/* `known_unique`: these are the keys of a single dictionary. */
+/* The keys of a single dictionary are known to be unique. */
+static bool holds_sole_keys(const Column *column, int child) {
+    return column->count == 1 && column_child(column, child) == column->keys;
+}
+
 static void seal_containers(Arena *arena, Column *column, bool known_unique) {
-    for (int c = 0; c < column_child_count(column); c++) {
-        Column *child = column_child(column, c);
-        seal_containers(arena, child, child == column->keys && column->count == 1);
-    }
+    for (int c = 0; c < column_child_count(column); c++)
+        seal_containers(arena, column_child(column, c), holds_sole_keys(column, c));
     if (column->type->kind == TYPE_RECORD)
         seal_record(column, known_unique);
     else if (column->type->kind == TYPE_DICT)
@@ -205,23 +217,28 @@ static void seal_containers(Arena *arena, Column *column, bool known_unique) {
 }
 
 typedef struct {
-    LIST(Column *) columns;
+    Column *column;
+    bool known_unique;
+} Scalar;
+
+typedef struct {
+    LIST(Scalar) columns;
     int64_t cells;
 } Scalars;
 
-static void list_scalars(Arena *arena, Column *column, Scalars *scalars) {
+static void list_scalars(Arena *arena, Column *column, bool known_unique, Scalars *scalars) {
     column->source = NULL;
     if (type_is_scalar(column->type)) {
-        PUSH(arena, scalars->columns, column);
+        PUSH(arena, scalars->columns, (Scalar){column, known_unique});
         scalars->cells += column->count;
     }
     for (int c = 0; c < column_child_count(column); c++)
-        list_scalars(arena, column_child(column, c), scalars);
+        list_scalars(arena, column_child(column, c), holds_sole_keys(column, c), scalars);
 }
 
 void column_seal(Arena *arena, Column *column, int threads) {
     Scalars scalars = {0};
-    list_scalars(arena, column, &scalars);
+    list_scalars(arena, column, false, &scalars);
     threads = scalars.cells < WORTH_THREADS ? 1 : (int)larger(1, smaller(threads, scalars.columns.count));
     Arena **arenas = NEW_ARRAY(arena, Arena *, threads);
     for (int t = 0; t < threads; t++)
@@ -229,11 +246,11 @@ void column_seal(Arena *arena, Column *column, int threads) {
         /* Backwards, because a table's long strings tend to come last and take longest. */
 #pragma omp parallel for num_threads(threads) schedule(dynamic)
     for (int i = scalars.columns.count - 1; i >= 0; i--) {
-        Column *scalar = scalars.columns.items[i];
-        if (scalar->type->kind == TYPE_STRING)
-            seal_strings(arenas[omp_get_thread_num()], scalar);
+        Scalar scalar = scalars.columns.items[i];
+        if (scalar.column->type->kind == TYPE_STRING)
+            seal_strings(arenas[omp_get_thread_num()], scalar.column);
         else
-            seal_number(arenas[omp_get_thread_num()], scalar);
+            seal_number(arenas[omp_get_thread_num()], scalar.column, scalar.known_unique);
     }
     seal_containers(arena, column, false);
 }

@@ -5,10 +5,12 @@
 #include "base/bulk.h"
 #include "base/date.h"
 #include "base/file.h"
+#include "store/scan.h"
 #include "store/sdq.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 /* The dict form of a value may be a little deeper than the value. */
 enum { MAX_FORM_DEPTH = MAX_TYPE_DEPTH + 2 };
@@ -199,6 +201,11 @@ static void get_wide_cells(Reader *reader, Column *column, int64_t count, int64_
     column->cells = cells_packed(NULL, column->source->cells->size / 8, 8);
 }
 
+static void ask_for_stalls(Column *ascending) {
+    Column *leader = scan_leader(ascending);
+    leader->source->counts_stalls = column_has_cells(leader);
+}
+
 static void get_column(Reader *reader, Column *column, int64_t count, const char *field, Rows rows) {
     const Type *type = column->type;
     column->count = count;
@@ -223,6 +230,10 @@ static void get_column(Reader *reader, Column *column, int64_t count, const char
     }
     if (column_has_cells(column))
         get_cells(reader, column, rows);
+    if (column->stats.sorted && column->stats.unique)
+        ask_for_stalls(column);
+    if (column->keys && column->stats.keys_sorted && column->stats.longest > 1)
+        ask_for_stalls(column->keys);
 }
 
 /* Words after the last that this version knows belong to optional features, and so may blocks. */
@@ -290,6 +301,9 @@ bool stream_parse(Arena *arena, Text bytes, const char *path, Stream *stream, Er
     path = arena_format(arena, "%s", file_label(path));
     if (!bytes.length)
         return fail(error, "%s is empty: there is no .sdq value in it", path);
+    /* What is not in the cache yet is then read into huge pages. It fails harmlessly on the heap. */
+    if (bytes.length >= 2 * HUGE_PAGE)
+        madvise((void *)bytes.data, (size_t)bytes.length, MADV_HUGEPAGE);
     for (bool is_first = true; bytes.length; is_first = false) {
         StreamEntry read = {0};
         if (!check_prelude(bytes, path, is_first, error) || !parse_entry(arena, bytes, path, &read, error))

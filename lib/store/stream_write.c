@@ -166,20 +166,26 @@ static void put_column(Writer *writer, const Column *column, int64_t position) {
         put_cells(writer, &column->cells, position);
 }
 
-/* Small blocks are gathered, to save system calls. */
+/* Writes whole huge pages, and keeps the rest pending. The kernel can then cache the file in pages of that
+ * size, which the next tool maps several times faster. */
 static bool send(Output *output, Buffer *pending, Text bytes, Error *error) {
-    static const char zeros[SDQ_ALIGNMENT];
-    bool is_large = bytes.length >= PIECE_SIZE;
-    if (is_large || pending->length >= PIECE_SIZE) {
-        output_write(output, pending->data, pending->length, error);
+    int64_t head = smaller(bytes.length, -(int64_t)pending->length & (HUGE_PAGE - 1));
+    int64_t whole = (bytes.length - head) / HUGE_PAGE * HUGE_PAGE;
+    buffer_add(pending, bytes.data, (size_t)head);
+    if (pending->length == HUGE_PAGE) {
+        output_write(output, pending->data, HUGE_PAGE, error);
         pending->length = 0;
     }
-    if (is_large && !error->status)
-        output_write(output, bytes.data, (size_t)bytes.length, error);
-    else if (!is_large)
-        buffer_add(pending, bytes.data, (size_t)bytes.length);
-    buffer_add(pending, zeros, (size_t)(-bytes.length & (SDQ_ALIGNMENT - 1)));
+    if (head < bytes.length && !error->status &&
+        output_write(output, bytes.data + head, (size_t)whole, error))
+        buffer_add(pending, bytes.data + head + whole, (size_t)(bytes.length - head - whole));
     return !error->status;
+}
+
+static bool send_padded(Output *output, Buffer *pending, Text bytes, Error *error) {
+    static const char zeros[SDQ_ALIGNMENT];
+    return send(output, pending, bytes, error) &&
+           send(output, pending, (Text){zeros, -bytes.length & (SDQ_ALIGNMENT - 1)}, error);
 }
 
 static bool send_entry(Output *output, Writer *writer, Error *error) {
@@ -194,9 +200,9 @@ static bool send_entry(Output *output, Writer *writer, Error *error) {
 
     Buffer pending = {0};
     bool ok = send(output, &pending, (Text){(const char *)prelude, sizeof *prelude}, error) &&
-              send(output, &pending, header, error);
+              send_padded(output, &pending, header, error);
     for (int i = 0; ok && i < writer->blocks.count; i++)
-        ok = send(output, &pending, writer->blocks.items[i], error);
+        ok = send_padded(output, &pending, writer->blocks.items[i], error);
     ok = ok && send(output, &pending, (Text){(const char *)&end, sizeof end}, error) &&
          output_write(output, pending.data, pending.length, error);
     buffer_free(&pending);

@@ -1,11 +1,15 @@
 /* The sample .sdq files, cut and damaged at every byte, and made to lie. Run from the repository's root. */
 #include "base/file.h"
+#include "store/scan.h"
 #include "store/stream.h"
 #include "tests/unit/resign.h"
 
 #include <glob.h>
+#include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include <cmocka.h>
 
@@ -100,6 +104,68 @@ static void valid_checksums_over_lies(void **state) {
     for_each_byte(lie);
 }
 
+/* Whether a file that claims sorted keys is believed, for dictionaries with these keys. */
+static bool order_is_believed(const Type *type, const int64_t *keys, const int64_t *offsets, int64_t count) {
+    Arena arena = {0};
+    Error error = {0};
+    int64_t entries = offsets[count];
+    Column *ones = column_of_constant(&arena, type_scalar(TYPE_INT), 1, entries);
+    Column *dicts =
+        column_of_entries(&arena, column_of_cells(&arena, type, keys, entries), ones, offsets, count);
+    Entry entry = {.name = "A", .value = column_of_entries(&arena, NULL, dicts, NULL, 1)};
+    column_seal(&arena, entry.value, 1);
+    dicts->stats.keys_sorted = true;
+    int fd = memfd_create("file", 0);
+    const char *path = arena_format(&arena, "/proc/self/fd/%d", fd);
+    Output *output = output_open(path, &error);
+    Text file = {0};
+    assert_true(stream_write(output, &entry, 0, &error) && output_close(output, &error) &&
+                file_read(&arena, path, &file, &error));
+    bool is_believed = count_sound(&arena, file.data, file.length);
+    close(fd);
+    arena_free(&arena);
+    return is_believed;
+}
+
+/* One key repeats the one before it: at the edges of batches, pieces and dictionaries. */
+static void a_false_claim_of_order(void **state) {
+    (void)state;
+    enum { COUNT = 70000, MIDDLE = 40000 };
+    static const int64_t offsets[] = {0, 0, 3, 3, MIDDLE, COUNT, COUNT};
+    static const int64_t places[] = {1, 2, 3, 4, 2048, 4096, 32768, MIDDLE - 1, MIDDLE, 65536, COUNT - 1};
+    static int64_t keys[COUNT];
+    for (size_t n = 0; n < 2 * COUNT_OF(places); n++) {
+        int64_t place = places[n / 2];
+        for (int64_t i = 0; i < COUNT; i++)
+            keys[i] = i < 3 ? COUNT + i : i;
+        keys[place] = place == 3 ? 0 : keys[place - 1];
+        const Type *type = type_scalar(n % 2 ? TYPE_REAL : TYPE_INT);
+        assert_int_equal(order_is_believed(type, keys, offsets, COUNT_OF(offsets) - 1),
+                         place == 3 || place == MIDDLE);
+    }
+}
+
+static void bounds_of_reals(void **state) {
+    (void)state;
+    static const double some[] = {-INFINITY, -2, -1, -0.0, 0.0, 1, 2, INFINITY, NAN, -NAN};
+    for (int choice = 0; choice < 10000; choice++) {
+        double cells[4], low = NAN, high = NAN;
+        bool has_nan = false;
+        for (int i = 0, digits = choice; i < 4; i++, digits /= 10) {
+            cells[i] = some[digits % 10];
+            low = fmin(low, cells[i]);
+            high = fmax(high, cells[i]);
+            has_nan |= isnan(cells[i]) != 0;
+        }
+        Stats found = scan_start();
+        Cells packed = cells_packed(cells, 4, 8);
+        scan_cells(&packed, true, 0, 4, &found);
+        scan_finish(&found);
+        assert_true(found.real_min == (isnan(low) ? 0 : low) && found.real_max == (isnan(high) ? 0 : high));
+        assert_int_equal(found.has_nan, has_nan);
+    }
+}
+
 static void flags_of_a_later_version(void **state) {
     (void)state;
     Arena arena = {0};
@@ -119,7 +185,8 @@ static void flags_of_a_later_version(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(cut_at_every_byte), cmocka_unit_test(damaged_at_every_byte),
-        cmocka_unit_test(valid_checksums_over_lies), cmocka_unit_test(flags_of_a_later_version)};
+        cmocka_unit_test(cut_at_every_byte),         cmocka_unit_test(damaged_at_every_byte),
+        cmocka_unit_test(valid_checksums_over_lies), cmocka_unit_test(a_false_claim_of_order),
+        cmocka_unit_test(bounds_of_reals),           cmocka_unit_test(flags_of_a_later_version)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
