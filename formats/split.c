@@ -133,11 +133,12 @@ static void free_csv_parser(void *parser) {
 }
 
 /* libcsv trims spaces unless told that there are none, and gives the last cell only in csv_fini. The record's
- * end is known, so no character ends a line. */
+ * end is known, so no character ends a line. Its strict mode would refuse 5" disk, so take_record checks the
+ * quotes, and all that can fail here is an allocation. */
 static void split_csv(const Dialect *dialect, Text record, Grid *grid, Arena *scratch) {
     if (!grid->state) {
         grid->state = NEW(scratch, struct csv_parser);
-        csv_init(grid->state, CSV_STRICT_FINI);
+        csv_init(grid->state, 0);
         arena_defer(scratch, free_csv_parser, grid->state);
     }
     struct csv_parser *parser = grid->state;
@@ -148,8 +149,7 @@ static void split_csv(const Dialect *dialect, Text record, Grid *grid, Arena *sc
     if (csv_parse(parser, record.data, (size_t)record.length, add_csv_cell, NULL, grid) !=
         (size_t)record.length)
         out_of_memory();
-    if (csv_fini(parser, add_csv_cell, NULL, grid) != 0)
-        BUG("libcsv found a quote unclosed in a whole record");
+    csv_fini(parser, add_csv_cell, NULL, grid);
 }
 
 static void add_unwrapped(Grid *grid, const char *open, const char *close) {
