@@ -8,9 +8,9 @@
 #include <zstd.h>
 #include <zstd_errors.h>
 
-enum { MAGIC_SIZE = 16, MAX_LAYERS = 4, GZIP_ONLY = 16, LARGEST_WINDOW_LOG = 31, LARGEST_STEP = 1 << 30 };
+enum { MAX_LAYERS = 4, GZIP_ONLY = 16, LARGEST_WINDOW_LOG = 31, LARGEST_STEP = 1 << 30 };
 
-enum { BGZIP_HEADER = 18, BGZIP_EMPTY_BLOCK = 28 };
+enum { TAR_HEADER = 512, TAR_MAGIC_AT = 257, BGZIP_HEADER = 18, BGZIP_EMPTY_BLOCK = 28 };
 
 static int64_t fail_cut(const Bytes *bytes, const char *why, Error *error) {
     fail(error, "%s: the file is truncated: %s", bytes->label, why);
@@ -187,13 +187,16 @@ static bool refuse_other_kinds(const char *label, Text start, Error *error) {
     for (size_t i = 0; i < COUNT_OF(others); i++)
         if (starts_with(start, others[i].magic))
             return fail(error, "%s is %s", label, others[i].advice);
+    if (start.length >= TAR_HEADER && !start.data[TAR_HEADER - 1] && !start.data[TAR_MAGIC_AT - 1] &&
+        starts_with(text_from(start, TAR_MAGIC_AT), "ustar"))
+        return fail(error, "%s is a tar archive; unpack it with tar -xf", label);
     return true;
 }
 
 Bytes *bytes_decompressed(Arena *arena, Bytes *bytes, Error *error) {
     for (int layers = 0;; layers++) {
         Text start;
-        if (!bytes_peek(bytes, MAGIC_SIZE, &start, error) || !refuse_other_kinds(bytes->label, start, error))
+        if (!bytes_peek(bytes, TAR_HEADER, &start, error) || !refuse_other_kinds(bytes->label, start, error))
             return NULL;
         if (layers == MAX_LAYERS || !(is_gzip(start) || is_zstd(start)))
             return bytes;

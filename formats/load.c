@@ -43,7 +43,7 @@ static const Reader readers[] = {
     {"tsv", {"tab"}, read_tsv, TABLE, NULL, false},
     {"csv", {0}, read_csv, TABLE, NULL, false},
     {"tbl", {0}, read_tbl, TABLE, NULL, false},
-    {"10x", {0}, read_10x, 0, NULL, false},
+    {"10x", {0}, read_10x, TENSOR, NULL, false},
 };
 
 static const Reader any_table = {"table", {0}, read_delimited, TABLE, NULL, false};

@@ -78,6 +78,29 @@ site() {
     loads '{ <feature="E1", barcode="CC-1"> -> 4, <feature="E2", barcode="AA-1"> -> 1 }' run/
 }
 
+@test "10x: names as R, a spreadsheet or GEO leaves them" {
+    local want='{ <feature="E1", barcode="C;1"> -> 4, <feature="E2", barcode="C;2"> -> 1 }'
+    mkdir run
+    mtx 'coordinate integer general' '2 2 2' '1 1 4' '2 2 1'
+    cp m.mtx run/GSM1_matrix.mtx
+    text run/GSM1_barcodes.tsv '"C;1"' 'C;2'
+    text run/GSM1_features.tsv '"E1"\t"A"' '"E2"\t"B"'
+    loads "$want" run
+    for lines in 'E1,A\nE2,B' 'E1;A\nE2;B' '"E1" "A"\n"E2" "B"'; do
+        text run/GSM1_features.tsv "$lines"
+        warns 'features.tsv: there are no tabs' "$want" run
+    done
+    text run/GSM1_features.tsv '0\tE1' '1\tE2'
+    run -0 sdql-load run -o run.sdq
+    assert_output --partial 'only counts the rows'
+    text run/GSM1_features.tsv id E1 E2
+    fails 1 'has 3 names, but the matrix needs 2; it must have no header' sdql-load run
+    tar -czf run.tar.gz run
+    fails 1 'run.tar.gz is a tar archive' sdql-load run.tar.gz
+    cp m.mtx run/GSM2_matrix.mtx
+    fails 1 'give each sample a folder' sdql-load run
+}
+
 @test "vcf: an entry for each ALT allele, at any ploidy" {
     loads '{ <contig="1", start=10, alternate="G", AF=0.25, genotypes={ <sample="a", call=1> -> 1, <sample="b", call=0> -> 1 }> -> 1, <contig="1", start=10, alternate="T", AF=0.5, genotypes={ <sample="a", call=1> -> 1, <sample="b", call=2> -> 1 }> -> 1, <contig="1", start=20, alternate=".", AF=nan, genotypes={ <sample="a", call=0> -> 1 }> -> 1, <contig="MT", start=5, alternate="A", AF=1.0, genotypes={ <sample="a", call=1> -> 1, <sample="b", call=2> -> 1 }> -> 1 }' \
         -q --strip-chr --info AF --columns contig,start,alternate,AF "$DATA/vcf/calls.vcf"
