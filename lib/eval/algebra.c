@@ -2,8 +2,6 @@
 #include "eval/machine.h"
 #include "type/semiring.h"
 
-#include <string.h>
-
 static Value combine(Machine *m, const Type *type, Combine how, Value a, Value b) {
     if (type_holds_real(type))
         return (Value){.real = combine_reals(how, a.real, b.real)};
@@ -42,47 +40,80 @@ static Value fill_holes(Machine *m, const Type *type, const Pair *pairs, int64_t
     return new_dict(m, all, length);
 }
 
+/* The values of `count` entries with one key, added. */
+static Value add_namesakes(Machine *m, const Type *type, const Pair *pairs, int64_t count) {
+    if (count == 1)
+        return pairs[0].value;
+    if (!type->additive)
+        machine_fault(m, SDQL_REPEATED_KEY);
+    Value *terms = machine_array(m, count, sizeof *terms);
+    for (int64_t i = 0; i < count; i++)
+        terms[i] = pairs[i].value;
+    return add_all(m, type->value, terms, count);
+}
+
 Value dict_of_pairs(Machine *m, const Type *type, Pair *pairs, int64_t count) {
     pairs_sort(type->key, pairs, count);
     int64_t kept = 0;
-    for (int64_t i = 0; i < count;) {
-        Pair pair = pairs[i];
-        while (++i < count && value_compare(type->key, pair.key, pairs[i].key) == 0) {
-            if (!type->additive)
-                machine_fault(m, SDQL_REPEATED_KEY);
-            pair.value = add_values(m, type->value, pair.value, pairs[i].value);
-        }
+    for (int64_t first = 0, end = 0; first < count; first = end) {
+        while (++end < count && value_compare(type->key, pairs[first].key, pairs[end].key) == 0)
+            continue;
+        Pair pair = {pairs[first].key, add_namesakes(m, type, pairs + first, end - first)};
         if (type_is_array(type) || !value_is_zero(type->value, pair.value))
             pairs[kept++] = pair;
     }
     return type_is_array(type) ? fill_holes(m, type, pairs, kept) : new_dict(m, pairs, kept);
 }
 
-static Value add_dicts(Machine *m, const Type *type, const Dict *a, const Dict *b) {
-    if (a->count == 0 || b->count == 0)
-        return (Value){.dict = a->count ? a : b};
-    Pair *pairs = machine_array(m, a->count + b->count, sizeof *pairs);
-    memcpy(pairs, a->pairs, (size_t)a->count * sizeof *pairs);
-    memcpy(pairs + a->count, b->pairs, (size_t)b->count * sizeof *pairs);
-    return dict_of_pairs(m, type, pairs, a->count + b->count);
+static Value add_dicts(Machine *m, const Type *type, const Value *terms, int64_t count) {
+    int64_t total = 0;
+    for (int64_t i = 0; i < count; i++)
+        total += terms[i].dict->count;
+    for (int64_t i = 0; i < count; i++)
+        if (terms[i].dict->count == total)
+            return terms[i];
+    Pair *pairs = machine_array(m, total, sizeof *pairs), *next = pairs;
+    for (int64_t i = 0; i < count; i++)
+        for (int64_t j = 0; j < terms[i].dict->count; j++)
+            *next++ = terms[i].dict->pairs[j];
+    return dict_of_pairs(m, type, pairs, total);
+}
+
+static Value add_records(Machine *m, const Type *type, const Value *terms, int64_t count) {
+    Value *fields = machine_array(m, type->field_count, sizeof *fields);
+    Value *parts = machine_array(m, count, sizeof *parts);
+    for (int f = 0; f < type->field_count; f++) {
+        for (int64_t i = 0; i < count; i++)
+            parts[i] = terms[i].fields[f];
+        fields[f] = add_all(m, type->fields[f].type, parts, count);
+    }
+    return (Value){.fields = fields};
+}
+
+static Value add_covs(Machine *m, const Type *type, const Value *terms, int64_t count) {
+    double *sum = new_cov(m, type);
+    for (int64_t i = 0; i < count; i++)
+        for (int c = 0; c < cov_size(type->features); c++)
+            sum[c] = i ? sum[c] + terms[i].cov[c] : terms[i].cov[c];
+    return (Value){.cov = sum};
+}
+
+Value add_all(Machine *m, const Type *type, const Value *terms, int64_t count) {
+    switch (type->kind) {
+    case TYPE_DICT: return add_dicts(m, type, terms, count);
+    case TYPE_RECORD: return add_records(m, type, terms, count);
+    case TYPE_COV: return add_covs(m, type, terms, count);
+    case TYPE_UNKNOWN: return terms[0];
+    default: break;
+    }
+    Value sum = terms[0];
+    for (int64_t i = 1; i < count; i++)
+        sum = combine(m, type, semiring_of(type)->add, sum, terms[i]);
+    return sum;
 }
 
 Value add_values(Machine *m, const Type *type, Value a, Value b) {
-    if (type->kind == TYPE_DICT)
-        return add_dicts(m, type, a.dict, b.dict);
-    if (type->kind == TYPE_RECORD) {
-        Value *fields = machine_array(m, type->field_count, sizeof *fields);
-        for (int i = 0; i < type->field_count; i++)
-            fields[i] = add_values(m, type->fields[i].type, a.fields[i], b.fields[i]);
-        return (Value){.fields = fields};
-    }
-    if (type->kind == TYPE_COV) {
-        double *sum = new_cov(m, type);
-        for (int i = 0; i < cov_size(type->features); i++)
-            sum[i] = a.cov[i] + b.cov[i];
-        return (Value){.cov = sum};
-    }
-    return type->kind == TYPE_UNKNOWN ? a : combine(m, type, semiring_of(type)->add, a, b);
+    return add_all(m, type, (Value[]){a, b}, 2);
 }
 
 Value negate_value(Machine *m, const Type *type, Value value) {

@@ -113,6 +113,23 @@ static Value eval_record(Machine *m, const Expr *e) {
     return (Value){.fields = fields};
 }
 
+/* a + b + c + ..., all at once, so that n singletons do not take n * n steps. */
+static Value eval_union(Machine *m, const Expr *e) {
+    int count = 1;
+    const Expr *first = e;
+    for (; is_op(first, OP_ADD); first = first->args[0])
+        count++;
+    const Expr **operands = machine_array(m, count, sizeof *operands), *rest = e;
+    operands[0] = first;
+    for (int i = count - 1; i > 0; i--, rest = rest->args[0])
+        operands[i] = rest->args[1];
+    Value *terms = machine_array(m, count, sizeof *terms);
+    for (int i = 0; i < count; i++)
+        terms[i] = eval(m, operands[i]);
+    m->position = e->position;
+    return add_all(m, e->type, terms, count);
+}
+
 /* The forms that evaluate all of their operands first. */
 static Value eval_strict(Machine *m, const Expr *e) {
     Value operands[3] = {eval(m, e->args[0])};
@@ -156,7 +173,7 @@ static Value eval(Machine *m, const Expr *e) {
         Value left = eval(m, e->args[0]);
         return left.integer == (e->op == OP_OR) ? left : eval(m, e->args[1]);
     }
-    return eval_strict(m, e);
+    return is_op(e, OP_ADD) && e->type->has_dict ? eval_union(m, e) : eval_strict(m, e);
 }
 
 static bool run(Machine *m, Arena *arena, Value *result) {

@@ -36,6 +36,8 @@ Value machine_zero(Machine *m, const Type *type);
 
 /* The semi-module operations. */
 Value add_values(Machine *m, const Type *type, Value a, Value b);
+/* One or more terms, from left to right, but with no dictionary built for a partial sum. */
+Value add_all(Machine *m, const Type *type, const Value *terms, int64_t count);
 Value negate_value(Machine *m, const Type *type, Value value);
 Value multiply_values(Machine *m, const Type *result, const Type *a_type, Value a, const Type *b_type,
                       Value b);
