@@ -143,8 +143,7 @@ const char *from_einsum(Arena *arena, const Source *subscripts, const char *cons
                    s.operands.count == 1 ? "" : "s", count, count == 1 ? "is" : "are");
         return NULL;
     }
-    Translator t;
-    translator_start(&t, arena, NULL, "", options, error);
+    Translator t = {.arena = arena, .options = options};
     Buffer loops = {0}, product = {0};
     int met[LETTERS] = {0};
     bool declared = declare_operands(&t, &s, operands, error);
@@ -152,5 +151,6 @@ const char *from_einsum(Arena *arena, const Source *subscripts, const char *cons
         buffer_format(&product, "%s%s", i ? " * " : "",
                       add_loops(&t, &loops, operands[i], i + 1, s.operands.items[i], met));
     buffer_string(&loops, entry_of(&t, s.result, buffer_finish(&product, arena)));
-    return translator_finish(&t, loose(buffer_finish(&loops, arena), NULL));
+    const char *program = translator_finish(&t, loose(buffer_finish(&loops, arena), NULL));
+    return declared ? program : NULL;
 }

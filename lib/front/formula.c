@@ -168,8 +168,10 @@ Term parse_formula(Translator *t) {
     Parser *p = &t->parser;
     Buffer out = {0};
     for (bool is_ordering = false;;) {
-        while (at(p, 0, "-") || at(p, 0, "!") || at(p, 0, "not"))
+        int nesting = p->nesting;
+        for (; at(p, 0, "-") || at(p, 0, "!") || at(p, 0, "not"); enter(p))
             buffer_format(&out, "%s ", (p->token++)->text.data);
+        p->nesting = nesting;
         Term term = parse_simple(t);
         int position = p->token->position;
         const char *symbol = take_operator(p);

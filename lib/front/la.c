@@ -252,19 +252,20 @@ static bool parse_declaration(Algebra *a) {
 }
 
 /* program ::= { declaration } { "let" NAME "=" sum ["in"] } sum */
-const char *from_la(Arena *arena, const Source *source, const FrontOptions *options, Error *error) {
-    Translator t;
-    Algebra a = {.t = &t, .p = &t.parser};
-    if (!translator_start(&t, arena, source, "';", options, error))
-        return NULL;
+static Term parse_whole(Translator *t) {
+    Algebra a = {.t = t, .p = &t->parser};
     while (parse_declaration(&a))
         continue;
     while (take_if(a.p, "let")) {
         const char *name = expect_name(a.p);
         expect(a.p, "=");
         Operand value = parse_sum(&a);
-        bind(&a, name, (Operand){named(&t, spelt(&t, name), value.term), value.rank});
+        bind(&a, name, (Operand){named(t, spelt(t, name), value.term), value.rank});
         take_if(a.p, "in");
     }
-    return translator_finish(&t, parse_sum(&a).term);
+    return parse_sum(&a).term;
+}
+
+const char *from_la(Arena *arena, const Source *source, const FrontOptions *options, Error *error) {
+    return translator_run(arena, source, "';", parse_whole, options, error);
 }

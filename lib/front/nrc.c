@@ -203,11 +203,12 @@ static Term parse_union(Translator *t) {
 }
 
 /* program ::= inputs expr */
+static Term parse_whole(Translator *t) {
+    t->special = parse_special;
+    parse_inputs(t);
+    return parse_union(t);
+}
+
 const char *from_nrc(Arena *arena, const Source *source, const FrontOptions *options, Error *error) {
-    Translator t;
-    if (!translator_start(&t, arena, source, ";", options, error))
-        return NULL;
-    t.special = parse_special;
-    parse_inputs(&t);
-    return translator_finish(&t, parse_union(&t));
+    return translator_run(arena, source, ";", parse_whole, options, error);
 }

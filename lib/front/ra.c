@@ -330,18 +330,19 @@ static Term parse_relation(Translator *t) {
 }
 
 /* program ::= inputs { "let" NAME "=" relation ["in"] } relation */
-const char *from_ra(Arena *arena, const Source *source, const FrontOptions *options, Error *error) {
-    Translator t;
-    Parser *p = &t.parser;
-    if (!translator_start(&t, arena, source, ";", options, error))
-        return NULL;
-    parse_inputs(&t);
+static Term parse_whole(Translator *t) {
+    Parser *p = &t->parser;
+    parse_inputs(t);
     while (take_if(p, "let")) {
         const char *name = expect_name(p);
         expect(p, "=");
-        Term value = named(&t, spelt(&t, name), parse_relation(&t));
-        define(&t, name, &value);
+        Term value = named(t, spelt(t, name), parse_relation(t));
+        define(t, name, &value);
         take_if(p, "in");
     }
-    return translator_finish(&t, parse_relation(&t));
+    return parse_relation(t);
+}
+
+const char *from_ra(Arena *arena, const Source *source, const FrontOptions *options, Error *error) {
+    return translator_run(arena, source, ";", parse_whole, options, error);
 }

@@ -6,23 +6,34 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool translator_start(Translator *t, Arena *arena, const Source *source, const char *symbols,
-                      const FrontOptions *options, Error *error) {
-    const Token *tokens = source ? lex(arena, source, symbols, error) : NULL;
-    *t = (Translator){.parser = {arena, source, error, .token = tokens}, .arena = arena, .options = options};
-    for (const Token *token = tokens; token && token->kind != TOKEN_END; token++)
-        if (token->kind == TOKEN_WORD || token->kind == TOKEN_QUOTED)
-            map_put_name(arena, &t->words, token->text.data, token);
-    return !error->status;
+const char *translator_finish(Translator *t, Term result) {
+    buffer_format(&t->inputs, "%s%s\n", buffer_finish(&t->lets, t->arena), result.text);
+    return buffer_finish(&t->inputs, t->arena);
 }
 
-const char *translator_finish(Translator *t, Term result) {
-    Parser *p = &t->parser;
-    if (p->token && p->token->kind != TOKEN_END)
-        parser_expected(p, "an operator or the end of the program");
-    buffer_format(&t->inputs, "%s%s\n", buffer_finish(&t->lets, t->arena), result.text);
-    const char *program = buffer_finish(&t->inputs, t->arena);
-    return p->error->status ? NULL : program;
+typedef struct {
+    Term (*parse)(Translator *t);
+    const FrontOptions *options;
+    const char *program;
+} Translation;
+
+static void translate_tokens(Parser *p, void *context) {
+    Translation *translation = context;
+    Translator t = {.parser = *p, .arena = p->arena, .options = translation->options};
+    for (const Token *token = p->token; token->kind != TOKEN_END; token++)
+        if (token->kind == TOKEN_WORD || token->kind == TOKEN_QUOTED)
+            map_put_name(t.arena, &t.words, token->text.data, token);
+    translation->program = translator_finish(&t, translation->parse(&t));
+    expect_end(&t.parser);
+    *p = t.parser;
+}
+
+const char *translator_run(Arena *arena, const Source *source, const char *symbols,
+                           Term (*parse)(Translator *t), const FrontOptions *options, Error *error) {
+    Translation translation = {parse, options, NULL};
+    return parser_run(arena, source, &(Grammar){symbols, translate_tokens}, &translation, error)
+               ? translation.program
+               : NULL;
 }
 
 const char *spelt(Translator *t, const char *name) {

@@ -26,10 +26,11 @@ struct Translator {
     const struct Rows *rows; /* whose attributes a formula may name, or NULL */
 };
 
-/* `symbols` are those that the notation adds to SDQL's. A NULL source leaves the parser unused. */
-bool translator_start(Translator *t, Arena *arena, const Source *source, const char *symbols,
-                      const FrontOptions *options, Error *error);
-/* The whole program, or NULL if there was an error. */
+/* The program whose result `parse` gives, or NULL on an error. `symbols` are those that the notation adds to
+ * SDQL's. */
+const char *translator_run(Arena *arena, const Source *source, const char *symbols,
+                           Term (*parse)(Translator *t), const FrontOptions *options, Error *error);
+/* The whole program, for a notation that has no use for the parser. */
 const char *translator_finish(Translator *t, Term result);
 #define REFUSE(t, position, ...) parser_fail(&(t)->parser, position, arena_format((t)->arena, __VA_ARGS__))
 

@@ -436,7 +436,7 @@ static const Expr *check(Checker *c, const Ast *node) {
     if (e->type->depth > MAX_TYPE_DEPTH)
         return REFUSE(c, node, "this value is nested too deeply: the limit is 64 levels");
     if (e->type->parts > MAX_TYPE_PARTS || e->type->field_count > MAX_FIELDS)
-        return REFUSE(c, node, "this value has too many columns: the limit is 1,000,000");
+        return REFUSE(c, node, TOO_WIDE);
     return type_is_void(e->type) ? make_zero(at_node(c, node), e->type) : e;
 }
 

@@ -1,10 +1,9 @@
 #include "lang/fault.h"
 
-#include <unistd.h>
+#include "base/bulk.h"
 
 int64_t limits_memory(const Limits *limits) {
-    return limits->memory_bytes ? limits->memory_bytes
-                                : (int64_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
+    return limits->memory_bytes ? limits->memory_bytes : (int64_t)memory_installed();
 }
 
 bool fail_with_fault(Error *error, const Source *source, int position, Fault fault, const Limits *limits) {

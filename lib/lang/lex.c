@@ -8,12 +8,15 @@
 
 enum { LOOKAHEAD = 5 };
 
+/* The parser has the exact limit. This one spares making tokens of the rest of a text that is past it. */
+enum { MAX_OPEN_BRACKETS = 2 * MAX_NESTING };
+
 typedef struct {
-    Arena *arena;
     const Source *source;
     Error *error;
     const char *more_symbols;
     int at;
+    int open_brackets;
     Buffer text; /* of the token being read */
 } Lexer;
 
@@ -171,18 +174,20 @@ static bool lex_quoted_name(Lexer *lx, Token *token) {
 }
 
 static bool lex_symbol(Lexer *lx, Token *token) {
-    static const char *const pairs[] = {"[|", "|]", "->", "=>", "==", "!=", "<=", "&&", "||"};
-    static const char singles[] = "()[]{}<>=+-*/%!.,:";
+    static const char symbols[][3] = {"[|", "(",  "[",  "{",  "|]", ")",  "]",  "}", ",",
+                                      "->", "=>", "==", "!=", "<=", "&&", "||", "<", ">",
+                                      "=",  "+",  "-",  "*",  "/",  "%",  "!",  ".", ":"};
+    enum { BRACKETS = 4 }; /* first those that open, then those that close */
     token->kind = TOKEN_SYMBOL;
-    for (size_t i = 0; i < COUNT_OF(pairs); i++) {
-        if (looking_at(lx, pairs[i])) {
-            take(lx);
-            take(lx);
-            return true;
-        }
+    for (int i = 0; i < (int)COUNT_OF(symbols); i++) {
+        if (!looking_at(lx, symbols[i]))
+            continue;
+        token->text = text_of(symbols[i]);
+        lx->at += (int)token->text.length;
+        lx->open_brackets += i < BRACKETS ? 1 : i < 2 * BRACKETS ? -1 : 0;
+        return lx->open_brackets <= MAX_OPEN_BRACKETS || refuse(lx, token->position, TOO_DEEP "1,000 levels");
     }
-    if (!memchr(singles, peek(lx, 0), sizeof singles - 1) &&
-        !(peek(lx, 0) && strchr(lx->more_symbols, peek(lx, 0))))
+    if (!peek(lx, 0) || !strchr(lx->more_symbols, peek(lx, 0)))
         return refuse(lx, lx->at,
                       peek(lx, 0) == '\'' ? "strings go in double quotes" : "unexpected character");
     take(lx);
@@ -209,12 +214,12 @@ static bool lex_token(Lexer *lx, Token *token) {
     return true;
 }
 
-const Token *lex(Arena *arena, const Source *source, const char *more_symbols, Error *error) {
+const Token *lex(Arena *arena, Arena *scratch, const Source *source, const char *more_symbols, Error *error) {
     if (source->text.length > MAX_PROGRAM_BYTES) {
         fail_usage(error, "%s: the program is too large: the limit is 16 MB", source->path);
         return NULL;
     }
-    Lexer lx = {arena, source, error, more_symbols, 0, {0}};
+    Lexer lx = {.source = source, .error = error, .more_symbols = more_symbols};
     if (looking_at(&lx, "\xef\xbb\xbf"))
         lx.at = 3;
     Buffer tokens = {0};
@@ -223,7 +228,8 @@ const Token *lex(Arena *arena, const Source *source, const char *more_symbols, E
         lx.text.length = 0;
         if (!lex_token(&lx, &token))
             break;
-        token.text = (Text){arena_string(arena, lx.text.data, lx.text.length), (int64_t)lx.text.length};
+        if (!token.text.data)
+            token.text = (Text){arena_string(arena, lx.text.data, lx.text.length), (int64_t)lx.text.length};
         if (token.kind == TOKEN_END) {
             token.position = last_end;
             ends++;
@@ -233,6 +239,6 @@ const Token *lex(Arena *arena, const Source *source, const char *more_symbols, E
         buffer_add(&tokens, &token, sizeof token);
     }
     buffer_free(&lx.text);
-    const Token *all = (const Token *)buffer_finish(&tokens, arena);
+    const Token *all = (const Token *)buffer_finish(&tokens, scratch);
     return error->status == STATUS_OK ? all : NULL;
 }

@@ -21,8 +21,9 @@ typedef struct {
 } Token;
 
 /* The tokens up to TOKEN_END, which is repeated so that the parser can look ahead; NULL on an error.
- * Each character of `more_symbols` is a symbol too, for the other notations. */
-const Token *lex(Arena *arena, const Source *source, const char *more_symbols, Error *error);
+ * Each character of `more_symbols` is a symbol too, for the other notations. The tokens are in `scratch`, and
+ * their texts in `arena`. */
+const Token *lex(Arena *arena, Arena *scratch, const Source *source, const char *more_symbols, Error *error);
 
 /* Words that name a variable only in backticks. */
 bool is_keyword(const char *word);

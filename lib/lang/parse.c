@@ -3,9 +3,6 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <string.h>
-
-enum { FIRST_TRIAL_BYTES = 256 << 10 };
 
 static Ast *parse_binary(Parser *p, Precedence loosest);
 
@@ -161,6 +158,8 @@ static Ast *parse_items(Parser *p, Ast *node, const char *close) {
 static Ast *parse_record(Parser *p, int position) {
     Ast *node = new_node(p, AST_RECORD, position);
     while (more_items(p, node->names.count, ">")) {
+        if (node->names.count == MAX_FIELDS)
+            parser_fail(p, position, TOO_WIDE);
         PUSH(p->arena, node->names, expect_name(p));
         expect(p, "=");
         add_child(p, node, parse_enclosed(p, true));
@@ -337,56 +336,12 @@ static Ast *parse_binary(Parser *p, Precedence loosest) {
     }
 }
 
-static bool binds_in(const Ast *node, int child) {
-    return child == node->children.count - 1 && (node->kind == AST_LET || node->kind == AST_SUM ||
-                                                 node->kind == AST_PROD || node->kind == AST_REC);
-}
-
-bool consider_scope(const Ast *node, int position, Spelling *spelling) {
-    for (int i = 0; i < node->children.count; i++) {
-        const Ast *child = node->children.items[i];
-        if (!consider_scope(child, position, spelling))
-            continue;
-        for (int n = 0; binds_in(node, i) && n < node->names.count; n++)
-            spelling_consider(spelling, node->names.items[n]);
-        bool is_called = node->kind == AST_APPLY && i == 0 && child->kind == AST_NAME;
-        for (Op op = 0; is_called && op < OP_COUNT; op++)
-            if (op_info(op)->precedence == PRECEDENCE_ATOM)
-                spelling_consider(spelling, op_info(op)->name);
-        return true;
-    }
-    return node->kind == AST_NAME && node->position == position;
-}
-
-/* Adds the names that nothing binds to the inputs. `bound` counts the binders of each name. */
-static void find_inputs(Arena *arena, const Ast *node, Map *bound, Syntax *syntax) {
-    if (node->kind == AST_NAME && !map_get_name(bound, node->names.items[0])) {
-        PUSH(arena, syntax->inputs, (InputSyntax){node->names.items[0], node->position, NULL, NULL});
-        map_put_name(arena, bound, node->names.items[0], (void *)1);
-    }
-    for (int i = 0; i < node->children.count; i++) {
-        const Ast *child = node->children.items[i];
-        if (node->kind == AST_APPLY && i == 0 && child->kind == AST_NAME &&
-            (op_function(child->names.items[0]) != OP_COUNT || !strcmp(child->names.items[0], "date")))
-            continue;
-        int name_count = binds_in(node, i) ? node->names.count : 0;
-        const char **names = node->names.items;
-        for (int n = 0; n < name_count; n++)
-            map_put_name(arena, bound, names[n], (void *)((intptr_t)map_get_name(bound, names[n]) + 1));
-        find_inputs(arena, child, bound, syntax);
-        for (int n = 0; n < name_count; n++)
-            map_put_name(arena, bound, names[n], (void *)((intptr_t)map_get_name(bound, names[n]) - 1));
-    }
-}
-
 /* program ::= { "input" NAME ":" (type | layout) } expr */
-static bool parse_text(Parser *p, Syntax *syntax) {
+static void parse_text(Parser *p, void *result) {
     Arena *arena = p->arena;
-    p->token = lex(arena, p->source, "", p->error);
-    if (!p->token)
-        return false;
+    Syntax *syntax = result;
     *syntax = (Syntax){.source = p->source};
-    Map bound = {0};
+    Map declared = {0};
     while (at(p, 0, "input") && at_name(p, 1) && at(p, 2, ":")) {
         InputSyntax input = {.name = p->token[1].text.data, .position = p->token[1].position};
         p->token += 3;
@@ -394,39 +349,19 @@ static bool parse_text(Parser *p, Syntax *syntax) {
         input.type = input.layout ? NULL : parse_type(p);
         if (input.type && input.type->has_unknown)
             parser_fail(p, input.position, "an input's type cannot have '_' in it");
-        if (map_get_name(&bound, input.name))
+        if (map_get_name(&declared, input.name))
             parser_fail(p, input.position,
                         arena_format(arena, "the input '%s' is declared twice", input.name));
-        map_put_name(arena, &bound, input.name, (void *)1);
+        map_put_name(arena, &declared, input.name, input.name);
         PUSH(arena, syntax->inputs, input);
     }
     syntax->body = parse_nested(p, PRECEDENCE_OPEN);
-    if (p->token->kind != TOKEN_END)
-        parser_expected(p, "an operator or the end of the program");
-    if (p->error->status == STATUS_OK)
-        find_inputs(arena, syntax->body, &bound, syntax);
-    return p->error->status == STATUS_OK;
-}
-
-/* Tokens take many times the memory of their text, so a long text's start is tried first. */
-static bool starts_too_deep(const Source *source, Error *error) {
-    for (int64_t length = FIRST_TRIAL_BYTES; 2 * length < source->text.length; length *= 4) {
-        Arena scratch = {0};
-        Error found = {0};
-        const Source start = {source->path, {source->text.data, length}};
-        Parser trial = {.arena = &scratch, .source = &start, .error = &found};
-        parse_text(&trial, &(Syntax){0});
-        arena_free(&scratch);
-        if (trial.is_too_deep) {
-            *error = found;
-            return true;
-        }
-    }
-    return false;
+    expect_end(p);
 }
 
 bool parse_program(Arena *arena, const Source *source, Syntax *syntax, Error *error) {
-    if (source->text.length <= MAX_PROGRAM_BYTES && starts_too_deep(source, error))
+    if (!parser_run(arena, source, &(Grammar){"", parse_text}, syntax, error))
         return false;
-    return parse_text(&(Parser){.arena = arena, .source = source, .error = error}, syntax);
+    find_inputs(arena, syntax);
+    return true;
 }

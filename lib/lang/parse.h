@@ -34,9 +34,11 @@ typedef struct Ast {
     LIST(struct Ast *) children;
     LIST(const char *) names;
     const Type *type;
-    int64_t integer;
-    double real;
-    Text text;
+    union {
+        int64_t integer;
+        double real;
+        Text text;
+    };
 } Ast;
 
 /* An input: declared with a type, declared with a layout, or just a name that nothing binds. */

@@ -3,6 +3,40 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { FIRST_TRIAL_BYTES = 256 << 10 };
+
+static bool parse_once(Parser *p, const Grammar *grammar, void *context) {
+    Arena scratch = {0};
+    p->token = lex(p->arena, &scratch, p->source, grammar->more_symbols, p->error);
+    if (p->token)
+        grammar->parse(p, context);
+    arena_free(&scratch);
+    return !p->error->status;
+}
+
+/* Tokens take many times the memory of their text, so a long text's start is tried first. */
+static bool starts_too_deep(const Source *source, const Grammar *grammar, void *context, Error *error) {
+    for (int64_t length = FIRST_TRIAL_BYTES; 2 * length < source->text.length; length *= 4) {
+        Arena scratch = {0};
+        Error found = {0};
+        const Source start = {source->path, {source->text.data, length}};
+        Parser trial = {.arena = &scratch, .source = &start, .error = &found};
+        parse_once(&trial, grammar, context);
+        arena_free(&scratch);
+        if (trial.is_too_deep) {
+            *error = found;
+            return true;
+        }
+    }
+    return false;
+}
+
+bool parser_run(Arena *arena, const Source *source, const Grammar *grammar, void *context, Error *error) {
+    if (source->text.length <= MAX_PROGRAM_BYTES && starts_too_deep(source, grammar, context, error))
+        return false;
+    return parse_once(&(Parser){.arena = arena, .source = source, .error = error}, grammar, context);
+}
+
 void parser_fail(Parser *p, int position, const char *message) {
     fail_at(p->error, STATUS_USAGE, p->source, position, "%s", message);
     while (p->token->kind != TOKEN_END)
@@ -11,8 +45,7 @@ void parser_fail(Parser *p, int position, const char *message) {
 
 void parser_too_deep(Parser *p, int position, const char *limit) {
     p->is_too_deep |= !p->error->status;
-    parser_fail(p, position,
-                arena_format(p->arena, "the program is nested too deeply: the limit is %s", limit));
+    parser_fail(p, position, arena_format(p->arena, TOO_DEEP "%s", limit));
 }
 
 void parser_expected(Parser *p, const char *what) {
@@ -66,6 +99,11 @@ int expect_count(Parser *p, int low, int high, const char *what) {
     }
     p->token++;
     return (int)count;
+}
+
+void expect_end(Parser *p) {
+    if (p->token->kind != TOKEN_END)
+        parser_expected(p, "an operator or the end of the program");
 }
 
 void enter(Parser *p) {

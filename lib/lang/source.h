@@ -9,6 +9,9 @@ enum {
     MAX_CHAIN = 20000, /* lets, else-ifs or operators in a row: they do not nest, but do use the stack */
 };
 
+#define TOO_DEEP "the program is nested too deeply: the limit is "
+#define TOO_WIDE "this value has too many columns: the limit is 1,000,000"
+
 typedef struct {
     const char *path;
     Text text;

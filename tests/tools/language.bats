@@ -96,11 +96,21 @@ repeated() {
     assert_equal "$(sdql-run --interpret p.sdql --to sdql)" 1
 }
 
-# refused PATTERN: p.sdql, under a memory cap unless a sanitizer needs the address space.
-refused() {
+# capped COMMAND: under a memory cap, unless a sanitizer needs the address space.
+capped() {
     local cap='ulimit -v 400000'
     bash -c "$cap && sdql-run --version" &>/dev/null || cap=true
-    fails 2 "$1" bash -c "$cap && sdql-run p.sdql"
+    bash -c "$cap && $1"
+}
+
+@test "the interpreter builds no partial sums of a long literal or union" {
+    echo "size({ $(seq -f '1 -> <a = { %.0f }>' -s , 8000) }(1).a) + size($(seq -f '{ %.0f }' -s + 8000))" >p.sdql
+    assert_equal "$(capped 'sdql-run -q -O0 --interpret p.sdql --to sdql')" 16000
+}
+
+# refused PATTERN: p.sdql.
+refused() {
+    fails 2 "$1" capped 'sdql-run p.sdql'
 }
 
 @test "a program past a limit is refused by name" {

@@ -208,9 +208,13 @@ sumBy[](R) => 1: say what is to be added
 END
 }
 
-@test "deep nesting is refused in every notation" {
-    head -c 100000 /dev/zero | tr '\0' '(' >deep
-    for notation in la ra nrc; do
-        fails 2 'nested too deeply' sdql-from "$notation" deep
+@test "deep nesting is refused in every notation, under a memory cap" {
+    local cap='ulimit -v 200000'
+    bash -c "$cap && sdql-from --version" &>/dev/null || cap=true
+    head -c 15M /dev/zero | tr '\0' '(' >brackets
+    tr '(' - <brackets >signs
+    cat <(echo 'select[') brackets >condition
+    for operands in {la,ra,nrc}' brackets' {la,nrc}' signs' 'ra condition'; do
+        fails 2 'nested too deeply: the limit is 1,000' bash -c "$cap && sdql-from $operands"
     done
 }
