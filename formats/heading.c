@@ -2,118 +2,15 @@
 
 #include "base/bulk.h"
 #include "formats/number.h"
+#include "formats/sample.h"
 
-enum { SAMPLE_ROWS = 64, MAX_TITLE_ROWS = 20, SAMPLE_SIZE = 1 << 16 };
-
-/* A record of the sample that is not blank. */
-typedef struct {
-    Record record;
-    int64_t first_cell, width;
-    int64_t offset, end; /* in the source's lines */
-    bool before_blank;
-} Row;
-
-typedef struct {
-    Dialect dialect;
-    Grid *grid;
-    Row rows[SAMPLE_ROWS];
-    int count;
-    int64_t width; /* the most common */
-    int score;     /* how many rows agree with that */
-    Row remark;    /* the # line directly above the first row; its width is 0 if there is none */
-} Sample;
-
-static Text cell_of(const Sample *sample, const Row *row, int64_t index) {
-    return grid_cell(sample->grid, row->first_cell + index);
-}
-
-static Row split_row(Sample *sample, Text all, Text *rest, Arena *scratch) {
-    Row row = {.first_cell = grid_cell_count(sample->grid), .offset = all.length - rest->length};
-    row.record = take_record(&sample->dialect, rest, true);
-    row.record.has_quotes &= row.record.status == RECORD_WHOLE; /* the fault is reported when it is reached */
-    row.end = all.length - rest->length;
-    row.width = split_record(&sample->dialect, &row.record, sample->grid, scratch);
-    return row;
-}
-
-/* Of equally common widths the first wins, unless it is that of a title or of R's short header. */
-static void find_width(Sample *sample) {
-    for (int i = 0; i < sample->count; i++) {
-        int64_t width = sample->rows[i].width;
-        int agreeing = 0;
-        for (int j = 0; j < sample->count; j++)
-            agreeing += sample->rows[j].width == width && sample->rows[j].record.status == RECORD_WHOLE;
-        if (!i || agreeing > sample->score ||
-            (agreeing == sample->score && width > sample->width &&
-             (sample->width == 1 || width == sample->width + 1))) {
-            sample->score = agreeing;
-            sample->width = width;
-        }
-    }
-    sample->score += sample->count && sample->width > 2 && sample->rows[0].width == sample->width - 1;
-}
-
-static Sample *take_sample(Text lines, Dialect dialect, Arena *scratch) {
-    Sample *sample = NEW(scratch, Sample);
-    *sample = (Sample){.dialect = dialect, .grid = grid_new(scratch)};
-    Text remark = {0};
-    for (Text rest = lines; rest.length && sample->count < SAMPLE_ROWS;) {
-        Text after = rest, line = take_line(&after);
-        bool is_remark = !sample->count && starts_with(line, "#");
-        if (!is_remark && !record_is_blank(&dialect, line)) {
-            sample->rows[sample->count++] = split_row(sample, lines, &rest, scratch);
-            continue;
-        }
-        if (sample->count)
-            sample->rows[sample->count - 1].before_blank = true;
-        else if (is_remark)
-            remark = (Text){rest.data, rest.length - after.length};
-        rest = after;
-    }
-    if (remark.length)
-        sample->remark =
-            split_row(sample, (Text){lines.data, remark.data + remark.length - lines.data}, &remark, scratch);
-    find_width(sample);
-    if (!sample->count)
-        sample->width = sample->remark.width;
-    return sample;
-}
-
-static Dialect dialect_of(const LoadOptions *options, char delimiter) {
-    Quoting quoting = delimiter == '\t' || delimiter == '|' ? QUOTES_WRAPPING : QUOTES_CSV;
-    return (Dialect){delimiter, options->no_quotes ? QUOTES_NONE : quoting, options->trim, 0};
-}
-
-/* The delimiter that splits the most rows alike. Commas come last, as they are the likeliest in the data. If
- * none does, one that splits the first row will show the others to be ragged. */
-static Sample *detect_delimiter(const LoadOptions *options, Text lines, char usual, Arena *scratch) {
-    const char candidates[] = {(char)(usual == ',' || !usual ? '\t' : usual), '\t', ';', '|', ','};
-    Sample *best = NULL;
-    int best_rank = 0;
-    for (size_t i = 0; i < sizeof candidates; i++) {
-        Sample *sample = take_sample(lines, dialect_of(options, candidates[i]), scratch);
-        bool splits_first = sample->count && sample->rows[0].width > 1;
-        bool is_header_split = splits_first && sample->rows[0].width >= sample->width - 1;
-        int rank = sample->width > 1 ? 2 + 4 * sample->score + 2 * is_header_split +
-                                           (candidates[i] == usual && usual != ',')
-                                     : splits_first;
-        /* In a file that is named as TSV, a comma in each cell of one column is no delimiter. */
-        if (usual == '\t' && candidates[i] != usual && !splits_first && sample->count &&
-            !sample->rows[0].before_blank && sample->width == 2)
-            rank = 0;
-        if (rank > best_rank) {
-            best = sample;
-            best_rank = rank;
-        }
-    }
-    return best ? best : take_sample(lines, dialect_of(options, (char)(usual ? usual : '\t')), scratch);
-}
+enum { MAX_TITLE_ROWS = 20, MAX_NAME_PAIRS = 1 << 16 };
 
 static int64_t count_cells(const Sample *sample, const Row *row, bool only_values) {
     const CellStyle style = {.allows_comma = true};
     int64_t count = 0, value;
     for (int64_t i = 0; i < row->width; i++) {
-        Text cell = trim(cell_of(sample, row, i));
+        Text cell = trim(sample_cell(sample, row, i));
         CellKind kind = only_values ? cell_classify(cell, &style, false, &value) : CELL_INT;
         count += cell.length && kind != CELL_TEXT && kind != CELL_MISSING;
     }
@@ -137,7 +34,7 @@ static bool is_title(const Sample *sample, int index) {
     bool stands_apart = row->before_blank && !next->before_blank && index + 2 < sample->count;
     if (row->width == sample->width && sample->width == 1)
         return stands_apart && is_evident_header(sample, index + 1) && text_has(row->record.text, ' ');
-    bool is_one_cell = count_cells(sample, row, false) == 1 && cell_of(sample, row, 0).length;
+    bool is_one_cell = count_cells(sample, row, false) == 1 && sample_cell(sample, row, 0).length;
     if (is_one_cell && sample->width == 2 && !stands_apart && has_values(sample, index + 1))
         return row->width == 1 && !row->record.has_quotes &&
                text_has(row->record.text, ' '); /* else R's header */
@@ -163,7 +60,7 @@ static bool is_remark_header(const Sample *sample) {
 
 /* Spaces around a name mean nothing, even outside its quotes. */
 static const char *name_in(Arena *arena, const Sample *sample, const Row *header, int64_t index) {
-    Text cell = cell_of(sample, header, index), name = trim(cell);
+    Text cell = sample_cell(sample, header, index), name = trim(cell);
     if (header == &sample->remark && index == 0 && name.length > 1)
         name = trim(text_from(name, 1));
     if (name.length < cell.length && name.length >= 2 && name.data[0] == '"' &&
@@ -172,13 +69,9 @@ static const char *name_in(Arena *arena, const Sample *sample, const Row *header
     return arena_string(arena, name.data, (size_t)name.length);
 }
 
-static int64_t line_of(const Source *source, Text lines, const Row *row) {
-    return source->line + text_count((Text){lines.data, row->offset}, '\n');
-}
-
 static bool rows_end_empty(const Sample *sample, int first, int64_t width) {
     for (int i = first; i < sample->count; i++)
-        if (sample->rows[i].width == width && trim(cell_of(sample, &sample->rows[i], width - 1)).length)
+        if (sample->rows[i].width == width && trim(sample_cell(sample, &sample->rows[i], width - 1)).length)
             return false;
     return true;
 }
@@ -190,10 +83,10 @@ static bool is_spaced_out(const Sample *sample, int index) {
     const Row *row = &sample->rows[index];
     bool has_text = false;
     for (int64_t i = 1; i < row->width; i++) {
-        if (!starts_with(cell_of(sample, row, i), " "))
+        if (!starts_with(sample_cell(sample, row, i), " "))
             return false;
         has_text |=
-            cell_classify(cell_of(sample, row, i), &(CellStyle){0}, false, &(int64_t){0}) == CELL_TEXT;
+            cell_classify(sample_cell(sample, row, i), &(CellStyle){0}, false, &(int64_t){0}) == CELL_TEXT;
     }
     return has_text;
 }
@@ -201,13 +94,16 @@ static bool is_spaced_out(const Sample *sample, int index) {
 typedef struct {
     Sheet *sheet;
     Source *source;
-    Sample *sample;
-    Text lines;
+    const Sample *sample;
     const Row *header; /* NULL if there is none */
     int first_row;
     Map names;
     Arena *scratch;
 } Heading;
+
+static int64_t line_of(const Heading *heading, const Row *row) {
+    return heading->source->line + text_count((Text){heading->sample->lines.data, row->offset}, '\n');
+}
 
 /* An empty name is c and the column's number; a repeated one gains that number. */
 static void declare(Heading *heading, const char *name) {
@@ -217,7 +113,7 @@ static void declare(Heading *heading, const char *name) {
     while (map_get_name(&heading->names, own))
         own = arena_format(arena, "%s_%d", own, sheet->width + 1);
     if (*name && own != name)
-        source_warn(heading->source, line_of(heading->source, heading->lines, heading->header),
+        source_warn(heading->source, line_of(heading, heading->header),
                     "two columns are called %s; the later is read as %s", name, own);
     map_put_name(heading->scratch, &heading->names, own, own);
     sheet_declare(sheet, own, NULL)->is_optional = !*name && heading->header;
@@ -228,7 +124,7 @@ static bool repeats_names(const Heading *heading, const Row *row, Fields schema,
     for (int i = 0; i < schema.count && i < row->width; i++) {
         Text name = text_of(name_in(heading->scratch, heading->sample, row, i));
         for (int j = in_order ? i : 0;
-             j < (in_order ? i + 1 : smaller(schema.count, SAMPLE_SIZE / schema.count + 1)); j++)
+             j < (in_order ? i + 1 : smaller(schema.count, MAX_NAME_PAIRS / schema.count + 1)); j++)
             matches += text_is_any_case(name, schema.items[j].name);
     }
     return matches >= schema.count;
@@ -251,7 +147,7 @@ static bool follow_schema(Heading *heading, int64_t *width) {
         }
         if (repeats_names(heading, &sample->rows[i], schema, false))
             return source_fail(
-                source, line_of(source, heading->lines, &sample->rows[i]),
+                source, line_of(heading, &sample->rows[i]),
                 "the header has the names of --schema in another order; --types gives types by name");
         if (!is_title(sample, i))
             break;
@@ -281,7 +177,7 @@ static bool follow_header(Heading *heading, int64_t *width) {
     const Sample *sample = heading->sample;
     find_header(heading);
     const Row *header = heading->header;
-    int64_t line = line_of(source, heading->lines, header);
+    int64_t line = line_of(heading, header);
     if (header->record.status != RECORD_WHOLE)
         return source_fail(
             source, line,
@@ -351,42 +247,18 @@ static bool skip_lines(Source *source) {
     return true;
 }
 
-/* Enough lines to go by: any number of remarks, and several rows after them, however long. */
-static Text sample_lines(Source *source) {
-    for (int64_t size = SAMPLE_SIZE;;) {
-        Text lines = source_peek(source, size), rest = lines;
-        int rows = 0;
-        while (rest.length && rows < SAMPLE_ROWS &&
-               (rows < 4 || lines.length - rest.length < 64 * SAMPLE_SIZE)) {
-            Text line = take_line(&rest);
-            rows += line.length && (rows || !starts_with(line, "#"));
-        }
-        if (rest.length || source->at_end || !lines.length)
-            return rows < SAMPLE_ROWS ? (Text){lines.data, lines.length - rest.length} : lines;
-        size = 2 * lines.length;
-    }
-}
-
 static void report_skipped(const Heading *heading) {
     const Sample *sample = heading->sample;
     const Source *source = heading->source;
     if (heading->first_row > 1)
-        source_warn(source, line_of(source, heading->lines, sample->rows),
+        source_warn(source, line_of(heading, sample->rows),
                     "skipped %d line%s of title above the header: '%s'; --skip N says where the table starts",
                     heading->first_row - 1, heading->first_row > 2 ? "s" : "",
                     excerpt(sample->rows[0].record.text).text);
     const Row *remark = &sample->remark;
     if (!heading->header && remark->width == sample->width && count_cells(sample, remark, true))
-        source_warn(source, line_of(source, heading->lines, remark),
+        source_warn(source, line_of(heading, remark),
                     "skipped a line that starts with #, though it looks like a row");
-}
-
-static bool is_too_wide(Text lines) {
-    Text first = take_line(&lines);
-    for (const char *delimiter = "\t,;|"; *delimiter; delimiter++)
-        if (text_count(first, *delimiter) > 2 * MAX_FIELDS)
-            return true;
-    return false;
 }
 
 static bool read_heading(Heading *heading, TableKind kind, Dialect *dialect) {
@@ -395,13 +267,10 @@ static bool read_heading(Heading *heading, TableKind kind, Dialect *dialect) {
     char delimiter;
     if (!skip_lines(source) || !given_delimiter(source, kind, &delimiter))
         return false;
-    Text lines = heading->lines = sample_lines(source);
     const Sample *sample = heading->sample =
-        is_too_wide(lines) ? NULL
-        : delimiter        ? take_sample(lines, dialect_of(options, delimiter), heading->scratch)
-                           : detect_delimiter(options, lines, kind.usual_delimiter, heading->scratch);
-    if (!sample || sample->width > MAX_FIELDS)
-        return source_fail(source, source->line, "the table has more than the limit of 1,000,000 columns");
+        sample_take(source, delimiter, kind.usual_delimiter, heading->scratch);
+    if (!sample)
+        return false;
     int64_t width = 0;
     if (options->schema)
         follow_schema(heading, &width);
@@ -416,7 +285,7 @@ static bool read_heading(Heading *heading, TableKind kind, Dialect *dialect) {
     dialect->width = (int)width;
     source_skip(source, heading->header ? heading->header->end
                         : sample->count ? sample->rows[0].offset
-                                        : lines.length);
+                                        : sample->lines.length);
     return true;
 }
 

@@ -225,20 +225,26 @@ static void respell(Buffer *out, Text line) {
     }
 }
 
-/* Whether one object has too many members. jansson would take hundreds of megabytes to find that out. */
+/* Whether a line has too many members, counting only one element of each array. jansson would take hundreds
+ * of megabytes to find that out. */
 static bool is_too_wide(Text line) {
     if (line.length <= MAX_FIELDS || text_count(line, ':') <= MAX_FIELDS)
         return false;
-    int members[MAX_TYPE_DEPTH + 1] = {0}, depth = 0;
+    int before[MAX_TYPE_DEPTH + 1] = {0}, depth = 0,
+                                members = 0; /* before each open array; -1 for an object */
     for (; line.length; line = text_from(line, token_length(line))) {
-        if (*line.data == '{' && depth == MAX_TYPE_DEPTH)
-            return false;
-        if (*line.data == '{')
-            members[++depth] = 0;
-        else if (*line.data == '}' && depth)
-            depth--;
-        else if (*line.data == ':' && ++members[depth] > MAX_FIELDS)
+        char mark = *line.data;
+        if (mark == '{' || mark == '[') {
+            if (depth == MAX_TYPE_DEPTH)
+                return false;
+            before[++depth] = mark == '[' ? members : -1;
+        } else if (mark == '}' || mark == ']') {
+            depth -= depth > 0;
+        } else if (mark == ',' && before[depth] >= 0) {
+            members = before[depth];
+        } else if (mark == ':' && ++members > MAX_FIELDS) {
             return true;
+        }
     }
     return false;
 }

@@ -2,7 +2,6 @@
 
 #include "base/bulk.h"
 #include "formats/encoding.h"
-#include "formats/number.h"
 #include "store/simd.h"
 
 #include <stdarg.h>
@@ -191,8 +190,7 @@ static bool clean_lines(Source *source, int64_t size) {
 static bool read_block(Source *source) {
     Buffer *text = &source->text;
     int64_t wanted = smaller(BLOCK_SIZE, source->bytes_left);
-    int64_t got =
-        bytes_read(source->bytes, buffer_reserve(text, BLOCK_SIZE + TEXT_SLACK), wanted, source->error);
+    int64_t got = bytes_read(source->bytes, text->data + text->length, wanted, source->error);
     if (got < 0)
         return false;
     text->length += (size_t)got;
@@ -214,29 +212,42 @@ static void drop_taken(Source *source) {
     source->start = 0;
 }
 
-/* Whether a line of which `seen` bytes have been read is over the limit. In a plain file the rest of a long
- * line is measured first, so that refusing it takes no memory. */
-static bool is_too_long(const Source *source, int64_t seen) {
+/* Whether a line of which `seen` bytes have been read goes on past the limit. It holds none of the rest,
+ * which it finds at offset `at` of the file, or for -1 takes from the stream. */
+static bool passes_limit(const Source *source, int64_t seen, int64_t at) {
+    char block[1 << 16];
+    for (int64_t done = 0, got; seen + done <= MAX_LINE_SIZE; done += got) {
+        got = at < 0 ? bytes_read(source->bytes, block, sizeof block, source->error)
+                     : pread(source->fd, block, sizeof block, at + done);
+        if (got <= 0)
+            return false;
+        int64_t length = first_line_length((Text){block, got});
+        if (length < got)
+            return seen + done + length > MAX_LINE_SIZE;
+    }
+    return true;
+}
+
+/* Makes room for a block after the `seen` bytes of a line. In a plain file a long line is measured first; one
+ * that can be read only once is held while there is memory, and then measured to tell what is wrong. */
+static bool make_room(Source *source, int64_t seen) {
     bool has_just_become_long = seen >= LONG_LINE_SIZE && seen < LONG_LINE_SIZE + BLOCK_SIZE;
     int64_t at = has_just_become_long && source->is_plain ? lseek(source->fd, 0, SEEK_CUR) : -1;
-    char block[1 << 16];
-    for (int64_t got;
-         at >= 0 && seen <= MAX_LINE_SIZE && (got = pread(source->fd, block, sizeof block, at)) > 0;
-         at += got) {
-        if (first_line_length((Text){block, got}) < got)
-            return false;
-        seen += got;
-    }
-    return seen > MAX_LINE_SIZE;
+    bool is_too_long = seen > MAX_LINE_SIZE || (at >= 0 && passes_limit(source, seen, at));
+    if (!is_too_long && buffer_try_reserve(&source->text, BLOCK_SIZE + TEXT_SLACK))
+        return true;
+    if (is_too_long || passes_limit(source, seen, -1))
+        return source_fail(source, source->clean_lines + 1, "the line is longer than the limit of 1 GB");
+    if (source->clean > larger(seen, LONG_LINE_SIZE))
+        return source_fail(source, source->line, "out of memory; a quote on this line may never be closed");
+    return source_fail(source, source->clean_lines + 1, "out of memory for this line");
 }
 
 bool source_fill(Source *source) {
     drop_taken(source);
     while (!source->at_end && !source->error->status) {
         int64_t seen = larger((int64_t)source->text.length - source->clean - 1, 0);
-        if (is_too_long(source, seen))
-            return source_fail(source, source->clean_lines + 1, "the line is longer than the limit of 1 GB");
-        if (!read_block(source))
+        if (!make_room(source, seen) || !read_block(source))
             return false;
         if (source->ends == ENDS_UNKNOWN)
             source->ends = find_line_ends(text_from(raw_text(source), seen));
@@ -271,49 +282,4 @@ void source_skip_line(Source *source) {
     Text lines = source_peek(source, 1), rest = lines;
     take_line(&rest);
     source_skip(source, lines.length - rest.length);
-}
-
-/* The offset just after the `count`th line end from `at` on, or the file's size. */
-static int64_t after_line_ends(const Source *source, int64_t at, int64_t count) {
-    char block[1 << 16];
-    for (int64_t got; count > 0 && (got = pread(source->fd, block, sizeof block, at)) > 0;)
-        for (int64_t i = 0; i < got && count > 0; i++, at++)
-            count -= block[i] == (source->ends == ENDS_CR ? '\r' : '\n');
-    return at;
-}
-
-/* A line belongs to the shard in which it starts. */
-static int64_t shard_edge(const Source *source, int64_t first, int64_t size, int64_t index, int64_t count) {
-    int64_t at = first + (int64_t)((__int128)(size - first) * index / count);
-    return at == first ? first : after_line_ends(source, at - 1, 1);
-}
-
-bool source_seek_shard(Source *source) {
-    const char *shard = source->options->shard;
-    if (!shard || source->error->status)
-        return !source->error->status;
-    Text rest = text_of(shard), part = take_until(&rest, '/');
-    int64_t index, count;
-    if (!parse_integer(part, &index) || !rest.data || !parse_integer(rest, &count) || index < 1 ||
-        index > count)
-        return fail_usage(source->error, "--shard takes I/N, with I from 1 to N, not '%s'", shard);
-    struct stat status;
-    if (!source->is_plain || fstat(source->fd, &status) != 0 || !S_ISREG(status.st_mode))
-        return source_fail(source, 0,
-                           "--shard needs a plain file: not a pipe, not compressed, and not UTF-16");
-    int64_t first = after_line_ends(source, 0, source->line - 1);
-    int64_t start = shard_edge(source, first, status.st_size, index - 1, count);
-    source->bytes_left = shard_edge(source, first, status.st_size, index, count) - start;
-    source->bytes->taken = source->bytes->ahead.length;
-    source->shard_start = start;
-    source->line = SHARD_FIRST_LINE;
-    source->clean_lines = SHARD_FIRST_LINE - 1;
-    source->text.length = 0;
-    source->start = source->clean = 0;
-    source->at_end = false;
-    if (lseek(source->fd, start, SEEK_SET) < 0)
-        return fail_errno(source->error, "%s", source->label);
-    if (start == 0 && starts_with(source_peek(source, 1), "\xef\xbb\xbf"))
-        source->start = 3;
-    return !source->error->status;
 }

@@ -1,4 +1,4 @@
-/* Numbers and dates as text, without printf, which would take most of a dump's time. */
+/* Scalars as text, without printf, which would take most of a dump's time. */
 #include "formats/writer.h"
 
 #include "base/date.h"
@@ -78,19 +78,10 @@ static void print_shortest(Buffer *out, double value, bool point) {
     }
 }
 
-static void print_date(Buffer *out, int64_t days) {
-    Civil civil = date_to_civil(days);
-    char text[] = "yyyy-mm-dd";
-    digits_before(text + 4, (uint64_t)civil.year, 4);
-    digits_before(text + 7, (uint64_t)civil.month, 2);
-    digits_before(text + 10, (uint64_t)civil.day, 2);
-    buffer_add(out, text, sizeof text - 1);
-}
-
 void print_scalar(Buffer *out, const Column *column, int64_t row, bool point) {
     switch (column->type->kind) {
     case TYPE_BOOL: buffer_string(out, cells_int(&column->cells, row) ? "true" : "false"); break;
-    case TYPE_DATE: print_date(out, cells_int(&column->cells, row)); break;
+    case TYPE_DATE: date_print(out, cells_int(&column->cells, row)); break;
     case TYPE_STRING: {
         Text text = column_string(column, row);
         buffer_add(out, text.data, (size_t)text.length);

@@ -19,14 +19,24 @@ bool text_equal(Text a, Text b) {
     return a.length == b.length && text_compare(a, b) == 0;
 }
 
+static bool has_room(const Buffer *buffer, size_t size) {
+    return buffer->data && size <= buffer->capacity - buffer->length;
+}
+
+bool buffer_try_reserve(Buffer *buffer, size_t size) {
+    if (has_room(buffer, size))
+        return true;
+    size_t needed = buffer->length + size;
+    size_t capacity = needed > 2 * buffer->capacity ? needed + 64 : 2 * buffer->capacity;
+    char *data = size <= PTRDIFF_MAX / 2 ? realloc(buffer->data, capacity) : NULL;
+    if (data)
+        *buffer = (Buffer){data, buffer->length, capacity};
+    return data;
+}
+
 char *buffer_reserve(Buffer *buffer, size_t size) {
-    if (!buffer->data || size > buffer->capacity - buffer->length) {
-        if (size > PTRDIFF_MAX / 2)
-            out_of_memory();
-        size_t needed = buffer->length + size;
-        buffer->capacity = needed > 2 * buffer->capacity ? needed + 64 : 2 * buffer->capacity;
-        buffer->data = heap_resize(buffer->data, buffer->capacity, 1);
-    }
+    if (!has_room(buffer, size) && !buffer_try_reserve(buffer, size))
+        out_of_memory();
     return buffer->data + buffer->length;
 }
 

@@ -22,6 +22,8 @@ typedef struct {
 
 /* Makes room for `size` more bytes and returns where they go; the caller adds to `length`. */
 char *buffer_reserve(Buffer *buffer, size_t size) __attribute__((returns_nonnull));
+/* For a caller that has more to say than "out of memory": false, with the buffer as it was. */
+bool buffer_try_reserve(Buffer *buffer, size_t size);
 void buffer_add(Buffer *buffer, const void *data, size_t size);
 void buffer_char(Buffer *buffer, char c);
 void buffer_string(Buffer *buffer, const char *string);

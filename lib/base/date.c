@@ -49,7 +49,16 @@ bool date_parse(Text text, int64_t *days) {
            date_from_civil((Civil){read_digits(s, 4), read_digits(s + 5, 2), read_digits(s + 8, 2)}, days);
 }
 
+static void write_digits(char *digits, int count, int number) {
+    for (; count > 0; number /= 10)
+        digits[--count] = (char)('0' + number % 10);
+}
+
 void date_print(Buffer *out, int64_t days) {
     Civil civil = date_to_civil(days);
-    buffer_format(out, "%04d-%02d-%02d", civil.year, civil.month, civil.day);
+    char text[] = "yyyy-mm-dd";
+    write_digits(text, 4, civil.year);
+    write_digits(text + 5, 2, civil.month);
+    write_digits(text + 8, 2, civil.day);
+    buffer_add(out, text, sizeof text - 1);
 }

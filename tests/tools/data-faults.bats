@@ -25,6 +25,11 @@ repeat() {
     yes "$1" | head -n "$2" | tr -d '\n'
 }
 
+# capped COMMAND: with 100 MB of address space, which is too little for a sanitizer.
+capped() {
+    bash -c "ulimit -v 100000; $1"
+}
+
 @test "a full disk" {
     writers
     for writer in "${WRITERS[@]}"; do
@@ -78,9 +83,21 @@ repeat() {
     echo a | zstd --long=30 >t.zst
     { echo -n '{"a":[' && repeat '{},' 1000000 && echo '{}]}'; } >t.jsonl
     for file in t.zst t.jsonl; do
-        fails 1 'out of memory' bash -c "ulimit -v 100000; sdql-load --threads 1 $file -o out/result"
+        fails 1 'out of memory' capped "sdql-load --threads 1 $file -o out/result"
     done
     assert_untouched
+}
+
+@test "under a memory cap, a limit or the line at fault is still named" {
+    capped 'sdql-load --version' &>/dev/null || skip 'a sanitizer needs more address space'
+    local load='sdql-load --threads 1'
+    fails 1 'input:2: the line is longer than the limit of 1 GB' capped "$load" < <(echo a && head -c 1025M /dev/zero)
+    fails 1 'input:2: out of memory for this line' capped "$load" < <(echo a && head -c 99M /dev/zero)
+    fails 1 'input:2: out of memory; a quote' capped "$load" < <(printf 'a,b\n1,"' && yes 2,3 2>&- | head -c 99M)
+    fails 1 'limit of 1,000,000 columns' capped "$load -d :" < <(echo '# remark' && head -c 25M /dev/zero | tr '\0' :)
+    local half
+    half=$(repeat '"a":1,' 500000)
+    fails 1 'limit of 1,000,000 columns' capped "$load" <<<"{\"x\":{$half\"b\":1},\"y\":[{$half\"b\":1}]}"
 }
 
 @test "an output may be the input, a link or a FIFO, and keeps its mode" {
