@@ -145,6 +145,8 @@ static bool read_parts(const Source *folder, Arena *scratch, Source *parts, Entr
 }
 
 bool read_10x(Source *source, Entry *entry) {
+    if (source->bytes)
+        return source_fail(source, 0, "--format 10x reads a folder, and this is a file");
     Arena scratch = {0};
     Source parts[3];
     bool ok = read_parts(source, &scratch, parts, entry);

@@ -2,8 +2,6 @@
 
 #include "base/literal.h"
 
-#include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 
 const char *translator_finish(Translator *t, Term result) {
@@ -71,10 +69,11 @@ const Type *type_open(void) {
 }
 
 const char *take_literal(Translator *t) {
-    const Token *token = t->parser.token++;
-    errno = 0;
-    if (token->kind == TOKEN_INT && strtoll(token->text.data, NULL, 10) && errno == ERANGE)
-        REFUSE(t, token->position, "this integer does not fit in 64 bits: add .0 to make it a real");
+    const Token *token = t->parser.token;
+    if (token->kind == TOKEN_INT)
+        take_integer(&t->parser, false, token->position);
+    else
+        t->parser.token++;
     return token->text.data;
 }
 

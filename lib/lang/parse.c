@@ -1,7 +1,6 @@
 /* The grammar of programs and expressions, by recursive descent and precedence climbing. */
 #include "lang/parser.h"
 
-#include <errno.h>
 #include <stdlib.h>
 
 static Ast *parse_binary(Parser *p, Precedence loosest);
@@ -199,21 +198,16 @@ static Ast *parse_group(Parser *p, int position) {
     return node;
 }
 
-/* The sign is read with the digits, since the least integer has no positive twin. */
-static Ast *parse_integer(Parser *p, const char *sign, int position) {
+static Ast *parse_integer(Parser *p, bool is_negative, int position) {
     Ast *node = new_literal(p, TYPE_INT, position);
-    const char *digits = arena_format(p->arena, "%s%s", sign, (p->token++)->text.data);
-    errno = 0;
-    node->integer = strtoll(digits, NULL, 10);
-    if (errno == ERANGE)
-        parser_fail(p, position, "this integer does not fit in 64 bits: add .0 to make it a real");
+    node->integer = take_integer(p, is_negative, position);
     return node;
 }
 
 static Ast *parse_literal(Parser *p, int position) {
     Ast *node = NULL;
     if (p->token->kind == TOKEN_INT)
-        return parse_integer(p, "", position);
+        return parse_integer(p, false, position);
     if (p->token->kind == TOKEN_REAL || at(p, 0, "inf") || at(p, 0, "nan")) {
         node = new_literal(p, TYPE_REAL, position);
         node->real = strtod(p->token->text.data, NULL);
@@ -298,7 +292,7 @@ static Ast *parse_operand(Parser *p) {
     if (!take_if(p, "-"))
         return parse_postfix(p);
     if (p->token->kind == TOKEN_INT)
-        return parse_integer(p, "-", position);
+        return parse_integer(p, true, position);
     return new_operator(p, OP_NEG, position, parse_nested(p, PRECEDENCE_UNARY));
 }
 

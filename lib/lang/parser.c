@@ -58,7 +58,8 @@ void parser_expected(Parser *p, const char *what) {
 
 bool at(const Parser *p, int ahead, const char *text) {
     const Token *token = p->token + ahead;
-    return (token->kind == TOKEN_SYMBOL || token->kind == TOKEN_WORD) && !strcmp(token->text.data, text);
+    return (token->kind == TOKEN_SYMBOL || token->kind == TOKEN_WORD) && *token->text.data == *text &&
+           !strcmp(token->text.data, text);
 }
 
 bool at_name(const Parser *p, int ahead) {
@@ -89,6 +90,13 @@ const char *expect_name(Parser *p) {
         return (p->token++)->text.data;
     parser_expected(p, "a name");
     return "_";
+}
+
+int64_t take_integer(Parser *p, bool is_negative, int position) {
+    uint64_t size = strtoull((p->token++)->text.data, NULL, 10); /* the greatest, if it overflows */
+    if (size > (uint64_t)INT64_MAX + is_negative)
+        parser_fail(p, position, "this integer does not fit in 64 bits: add .0 to make it a real");
+    return (int64_t)(is_negative ? -size : size);
 }
 
 int expect_count(Parser *p, int low, int high, const char *what) {

@@ -38,6 +38,8 @@ void expect(Parser *p, const char *text);
 /* Takes the comma between two items, or the bracket that closes them; true if an item follows. */
 bool more_items(Parser *p, int count, const char *close);
 const char *expect_name(Parser *p);
+/* Takes a TOKEN_INT. Its sign comes with it, since the least integer has no positive twin. */
+int64_t take_integer(Parser *p, bool is_negative, int position);
 int expect_count(Parser *p, int low, int high, const char *what);
 void expect_end(Parser *p);
 /* Counts one more level of nesting; the caller takes it off again. */

@@ -97,6 +97,7 @@ site() {
     fails 1 'has 3 names, but the matrix needs 2; it must have no header' sdql-load run
     tar -czf run.tar.gz run
     fails 1 'run.tar.gz is a tar archive' sdql-load run.tar.gz
+    fails 1 'reads a folder' sdql-load --format 10x m.mtx
     cp m.mtx run/GSM2_matrix.mtx
     fails 1 'give each sample a folder' sdql-load run
 }
