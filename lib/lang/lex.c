@@ -174,9 +174,9 @@ static bool lex_quoted_name(Lexer *lx, Token *token) {
 }
 
 static bool lex_symbol(Lexer *lx, Token *token) {
-    static const char symbols[][3] = {"[|", "(",  "[",  "{",  "|]", ")",  "]",  "}", ",",
-                                      "->", "=>", "==", "!=", "<=", "&&", "||", "<", ">",
-                                      "=",  "+",  "-",  "*",  "/",  "%",  "!",  ".", ":"};
+    static const char *const symbols[] = {"[|", "(",  "[",  "{",  "|]", ")",  "]",  "}", ",",
+                                          "->", "=>", "==", "!=", "<=", "&&", "||", "<", ">",
+                                          "=",  "+",  "-",  "*",  "/",  "%",  "!",  ".", ":"};
     enum { BRACKETS = 4 }; /* first those that open, then those that close */
     token->kind = TOKEN_SYMBOL;
     for (int i = 0; i < (int)COUNT_OF(symbols); i++) {

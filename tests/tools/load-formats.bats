@@ -86,8 +86,8 @@ site() {
     text run/GSM1_barcodes.tsv '"C;1"' 'C;2'
     text run/GSM1_features.tsv '"E1"\t"A"' '"E2"\t"B"'
     loads "$want" run
-    for lines in 'E1,A\nE2,B' 'E1;A\nE2;B' '"E1" "A"\n"E2" "B"'; do
-        text run/GSM1_features.tsv "$lines"
+    for names in 'E1,A\nE2,B' 'E1;A\nE2;B' '"E1" "A"\n"E2" "B"'; do
+        text run/GSM1_features.tsv "$names"
         warns 'features.tsv: there are no tabs' "$want" run
     done
     text run/GSM1_features.tsv '0\tE1' '1\tE2'
