@@ -30,19 +30,6 @@ static const Expr *improvements(Builder *b, const Expr *fresh, const Expr *all) 
     return make_sum(b, key, value, fresh, if_new(b, make_var(b, key), make_var(b, value), all));
 }
 
-/* A step along single edges drops the terms that bring nothing as it meets them. In a longer join that test
- * would keep partial sums from being made first. */
-static const Expr *news_of(Builder *b, Lets *lets, const Expr *step, const Expr *all) {
-    Nest nest = nest_of(b, step);
-    if (count_loops(&nest.steps) != 2 || !is_singleton(nest.head) || nest.head->args[1]->has_loop ||
-        !type_is_scalar(nest.head->args[1]->type))
-        return improvements(b, bind_once(b, lets, "reached", step), all);
-    Lets parts = {0};
-    const Expr *key = bind_once(b, &parts, "k", nest.head->args[0]);
-    const Expr *value = bind_once(b, &parts, "v", nest.head->args[1]);
-    return make_nest(b, &nest.steps, wrap(b, &parts, if_new(b, key, value, all)));
-}
-
 static const Expr *iterate_changes(Rewriter *rw, const Expr *e) {
     const Type *type = e->type;
     if (e->kind != EXPR_REC || type->kind != TYPE_DICT || !type->additive || type->has_array ||
@@ -65,8 +52,8 @@ static const Expr *iterate_changes(Rewriter *rw, const Expr *e) {
     start = make_record(b, names, (const Expr *[]){start, start}, 2);
     const Expr *state = make_var(b, new_var(b, e->var->name, start->type));
     const Expr *all = make_field(b, state, 0), *last = make_field(b, state, 1);
-    const Expr *added =
-        bind_once(b, &during, "new", news_of(b, &during, substitute(b, step, e->var, last), all));
+    const Expr *reached = bind_once(b, &during, "reached", substitute(b, step, e->var, last));
+    const Expr *added = bind_once(b, &during, "new", improvements(b, reached, all));
     const Expr *next[] = {make_binary(b, OP_ADD, all, added),
                           make_if(b, make_nonzero(b, added), added, last)};
     const Expr *body = wrap(b, &during, make_record(b, names, next, 2));

@@ -7,7 +7,7 @@
 #include "plan/planner.h"
 
 /* In steps. Where a row's entries are must have arrived before they can be asked for. */
-enum { ENTRIES_AHEAD = 6, ROW_AHEAD = 12, CELL_AHEAD = 32 };
+enum { ENTRIES_AHEAD = 6, ROW_AHEAD = 12, CELL_AHEAD = 32, CELL_AHEAD_IN_SWEEP = 96 };
 /* Beyond this the processor finds the steps to overlap by itself. */
 static const double LONGEST_ROW = 200;
 
@@ -16,6 +16,7 @@ typedef struct {
     const Expr *loop;
     const Sym *source;
     const Code *position, *last;
+    const Code *lead; /* to the step whose cell is asked for, if that is sure to be there */
 } Step;
 
 static bool jumps(const Step *step, const Expr *key) {
@@ -41,7 +42,10 @@ static const Expr *jumping_lookup(void *context, const Expr *e, const Path *path
 
 static const Sym *later_key(const Step *step, int ahead) {
     Planner *p = step->p;
-    const Code *later = CALL(&C_INT64, "sdql_least", code_with_int(step->position, "+", ahead), step->last);
+    const Code *later =
+        ahead == CELL_AHEAD && step->lead
+            ? code_binary(step->position, "+", step->lead)
+            : CALL(&C_INT64, "sdql_least", code_with_int(step->position, "+", ahead), step->last);
     return dict_item(p, step->source, ir_let(p->ir, "later", later)).key;
 }
 
@@ -89,23 +93,46 @@ static bool is_straight(const Block *block) {
     return block->statements.count > 0;
 }
 
+bool note_sweep(Planner *p, const Expr *loop, const Sym *source) {
+    const Column *column = source->origin;
+    const Block *body = p->ir->block;
+    bool sweeps = column && column->count > 1 && facts_of(p->analysis, loop->args[0])->row_of &&
+                  body->parent->times > 0.3 * (double)column->count;
+    if (sweeps && is_large(p, (double)column->values->count))
+        body->owner->swept_row = dict_estimate(source);
+    return sweeps;
+}
+
+/* The same for all the steps of a row, which saves each of them a comparison. */
+static const Code *lead_in_row(Planner *p, Span span, const Code *last, int ahead) {
+    Block *body = p->ir->block;
+    p->ir->block = body->parent;
+    const Code *fits = code_binary(code_with_int(span.end, "+", ahead), "<=", last);
+    const Code *lead = ir_let(p->ir, "lead", code_select(fits, int_code(p, ahead), int_code(p, 0)));
+    p->ir->block = body;
+    return lead;
+}
+
 void fetch_ahead(Planner *p, const Place *target, const Expr *loop, const Sym *source, Span span,
                  const Code *position) {
     const Column *column = source->origin;
+    bool sweeps = note_sweep(p, loop, source);
     if (column ? !column->keys || stored_is_full(column) || column->values->count < 0
                : !source->place || source->place->shape->rep->has_holes)
         return;
-    Step step = {p, loop, source, position, NULL};
+    Step step = {.p = p, .loop = loop, .source = source, .position = position};
     bool rows_are_short = column && column->count > 1 && dict_estimate(source) < LONGEST_ROW;
     const Expr *lookup = search(loop->args[1], NULL, jumping_lookup, &step), *term = loop->args[1];
-    while (term->kind == EXPR_LET || (is_when(term) && target && target->shape->is_frontier))
+    while (term->kind == EXPR_LET)
         term = term->args[1];
     bool adds = target && (rows_are_short || has_wide_cells(target->shape)) && is_singleton(term) &&
                 jumps(&step, term->args[0]);
     if (!lookup && !adds)
         return;
-    Block *draft = ir_draft(p->ir);
     step.last = code_with_int(column ? stored_count(p, column->values) : span.end, "-", 1);
+    if (rows_are_short)
+        step.lead = lead_in_row(p, span, step.last, sweeps ? CELL_AHEAD_IN_SWEEP : CELL_AHEAD);
+    Block *draft = ir_draft(p->ir);
     if (lookup)
         fetch_for(&step, lookup, rows_are_short);
     if (adds)
@@ -122,7 +149,7 @@ void fetch_for_copy(Planner *p, Place target, const Sym *source, Span span, cons
     if (shape->rep != &REP_HASH || !shape->is_root || !shape->is_large || !target.merging ||
         source->type->key->has_dict)
         return;
-    Step step = {p, NULL, source, position, code_with_int(span.end, "-", 1)};
+    Step step = {.p = p, .source = source, .position = position, .last = code_with_int(span.end, "-", 1)};
     shape->rep->prefetch(p, target, later_key(&step, CELL_AHEAD));
     shape->rep->prefetch_entry(p, target, later_key(&step, ROW_AHEAD));
 }

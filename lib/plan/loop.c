@@ -26,7 +26,8 @@ Block *open_step(Planner *p, const Place *target, const Expr *loop, const Sym *s
 void add_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
     Block *outer = p->ir->block;
     target = place_prepare(p, target);
-    if (add_outer_products(p, target, sum, source, span) || add_filtered_steps(p, target, sum, source, span))
+    if (add_outer_products(p, target, sum, source, span) || add_scaled_rows(p, target, sum, source, span) ||
+        add_filtered_steps(p, target, sum, source, span))
         return;
     Block *body = open_step(p, &target, sum, source, span);
     accumulate(p, target, sum->args[1]);

@@ -210,7 +210,7 @@ void try_matrix_product(Planner *p, Place target, const Expr *sum) {
         ir, "total", CALL(row->ctype, "sdql_multiply_matrices", ir->worker, pool, left, right, of_integers));
     add_rows(p, target, &m, row, total, code_member(right, "width"));
     ir_close(ir, dense);
-    ir_perform(ir, CALL(&C_VOID, "sdql_reset", ir->worker, pool));
+    ir_perform(ir, CALL(&C_VOID, "sdql_empty", ir->worker, pool));
     ir_else(ir);
-    ir_perform(ir, CALL(&C_VOID, "sdql_reset", ir->worker, pool));
+    ir_perform(ir, CALL(&C_VOID, "sdql_empty", ir->worker, pool));
 }

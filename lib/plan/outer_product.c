@@ -8,8 +8,6 @@
 #include "opt/query.h"
 #include "plan/planner.h"
 
-#include <math.h>
-
 /* In nanoseconds: for one pair of entries in nested loops, and for one pair of cells in a tile. */
 static const double SPARSE_PAIR = 0.55, DENSE_PAIR = 0.025, PANEL_CELL = 0.15;
 
@@ -18,6 +16,11 @@ typedef struct {
     const Expr *keys[2];
     int loop_count, key_count;
 } Nest;
+
+bool is_product_of(const Expr *e, const Var *x, const Var *y) {
+    return is_op(e, OP_MUL) && ((is_var(e->args[0], x) && is_var(e->args[1], y)) ||
+                                (is_var(e->args[0], y) && is_var(e->args[1], x)));
+}
 
 static bool is_made_of_indices(const Nest *nest, const Expr *key) {
     for (int i = 0; key->kind == EXPR_RECORD && i < key->count; i++)
@@ -35,13 +38,11 @@ static bool match(Nest *nest, const Expr *e) {
         else
             break;
     }
-    if (nest->loop_count < 2 || nest->key_count == 0 || !is_op(e, OP_MUL) || e->type->kind != TYPE_REAL)
+    if (nest->loop_count < 2 || nest->key_count == 0 || e->type->kind != TYPE_REAL)
         return false;
     const Var *x = nest->loops[0]->value_var, *y = nest->loops[1]->value_var;
     const Expr *second = nest->loops[1]->args[0];
-    return ((is_var(e->args[0], x) && is_var(e->args[1], y)) ||
-            (is_var(e->args[0], y) && is_var(e->args[1], x))) &&
-           !uses(second, x) && !uses(second, nest->loops[0]->var) &&
+    return is_product_of(e, x, y) && !uses(second, x) && !uses(second, nest->loops[0]->var) &&
            (is_atom(second) ||
             (second->kind == EXPR_LOOKUP && is_atom(second->args[0]) && is_atom(second->args[1]))) &&
            is_made_of_indices(nest, nest->keys[0]) &&
@@ -52,9 +53,7 @@ static bool match(Nest *nest, const Expr *e) {
 static bool can_be_dense(const Planner *p, const Expr *sum, const Expr *loop) {
     const Facts *source = facts_of(p->analysis, loop->args[0]);
     const Column *values = source->key ? source->value->origin : NULL, *rows = source->origin;
-    if (!values || !type_is_integer(source->type->key) || source->key->low < 0 ||
-        values->stats.distinct < 0 || values->stats.has_nan || !isfinite(values->stats.real_min) ||
-        !isfinite(values->stats.real_max))
+    if (!values || !type_is_integer(source->type->key) || source->key->low < 0 || !is_finite_column(values))
         return false;
     return !type_is_array(source->type) || (is_var(loop->args[0], sum->value_var) && rows &&
                                             rows->count * rows->stats.longest == values->count);

@@ -67,7 +67,7 @@ static Span even_share(Planner *p, Share share, Span span) {
 
 /* Where the order of the steps does not show in the part, and adding parts costs the same in any case. */
 static bool takes_any_order(const Shape *shape) {
-    bool is_spread = shape->rep == &REP_DENSE || shape->rep == &REP_BITMAP || shape->is_frontier;
+    bool is_spread = shape->rep == &REP_DENSE || shape->rep == &REP_BITMAP || shape->rep == &REP_FRONTIER;
     return !shape->facts->type->has_dict ||
            (is_spread && shape->is_root && !shape->value->facts->type->has_dict);
 }
@@ -205,6 +205,11 @@ void add_in_parallel(Planner *p, Place target, const Expr *sum, const Sym *sourc
     part.own_keys_only = divides_keys(p, target, sum, source);
     add_share(p, part, sum, source, span);
     ir_close(ir, body);
+    if (shape->rep == &REP_FRONTIER) {
+        ir_if(ir, code_binary(code_member(worker, "index"), ">", first));
+        place_finish(p, part);
+        ir_close(ir, body);
+    }
     ir_assign(ir, code_index(parts, code_member(worker, "index")), part.code);
     ir_close(ir, outer);
 
@@ -217,8 +222,10 @@ void add_in_parallel(Planner *p, Place target, const Expr *sum, const Sym *sourc
         unite(p, target, parts, so_far);
     merge(p, target, parts, NULL);
     ir_close(ir, several);
-    if (target.pool)
-        ir_perform(ir, CALL(&C_VOID, keeps_parts(p, shape) ? "sdql_adopt" : "sdql_discard", ir->worker,
-                            target.pool));
+    if (target.pool && keeps_parts(p, shape))
+        ir_perform(ir, CALL(&C_VOID, "sdql_adopt", ir->worker, target.pool));
+    else if (target.pool)
+        ir_perform(
+            ir, CALL(&C_VOID, "sdql_discard", ir->worker, target.pool, code_bool(p->arena, outer->repeats)));
     ir_close(ir, outer);
 }

@@ -89,6 +89,7 @@ Plan *plan_program(Arena *arena, const Program *original, const PlanOptions *opt
         write_result(&p, program->body);
     }
     ir_tidy(p.ir);
+    ir_read_ahead(p.ir);
     ir_verify(p.ir);
     return p.plan;
 }

@@ -80,6 +80,7 @@ typedef struct {
     double builds;             /* how many are expected in the whole run */
     bool is_root, is_repeated; /* no dictionary holds it; it is built more than once */
     bool is_finished;          /* it is outermost, and gets place_finish */
+    bool is_erratic;           /* it may be anything from nearly empty to full */
     bool is_alone;             /* while one is being built, no other is built or read */
 } Level;
 
@@ -117,7 +118,7 @@ typedef struct {
 } Representation;
 
 extern const Representation REP_ARRAY, REP_SINGLE, REP_LIST, REP_DENSE, REP_BITMAP, REP_INDEXED,
-    REP_WORKSPACE, REP_RANKED, REP_HASH, REP_LATE_HASH, REP_OUTPUT;
+    REP_WORKSPACE, REP_FRONTIER, REP_RANKED, REP_HASH, REP_LATE_HASH, REP_OUTPUT;
 
 typedef enum {
     SHAPE_SCALAR,
@@ -149,9 +150,8 @@ struct Shape {
     const CType *entry;
     Usage *usage;
     bool is_root, expects_lookups;
-    bool has_sieve;   /* a hash table */
-    bool is_large;    /* it is expected to outgrow the nearer caches */
-    bool is_frontier; /* it holds what a step of a rec has changed, out of many possible keys */
+    bool has_sieve; /* a hash table */
+    bool is_large;  /* it is expected to outgrow the nearer caches */
     int scratch_pool;
     const Result *result; /* REP_OUTPUT */
 };
@@ -274,6 +274,8 @@ Fetch fetch_for_addition(const Planner *p, const Expr *loop, Place target, const
 /* fetch.c */
 /* Of an array; any index is safe. */
 void prefetch_element(Planner *p, const Code *element);
+/* In a loop's body: whether the loops around it come to most rows of a stored column, in order. */
+bool note_sweep(Planner *p, const Expr *loop, const Sym *source);
 /* At the start of a step: asks for the memory that a later one will jump to. */
 void fetch_ahead(Planner *p, const Place *target, const Expr *loop, const Sym *source, Span span,
                  const Code *position);
@@ -281,7 +283,12 @@ void fetch_ahead(Planner *p, const Place *target, const Expr *loop, const Sym *s
 void fetch_for_copy(Planner *p, Place target, const Sym *source, Span span, const Code *position);
 
 /* outer_product.c */
+/* Whether it is x * y or y * x. */
+bool is_product_of(const Expr *e, const Var *x, const Var *y);
 bool add_outer_products(Planner *p, Place target, const Expr *sum, const Sym *source, Span span);
+
+/* scaled_rows.c */
+bool add_scaled_rows(Planner *p, Place target, const Expr *sum, const Sym *source, Span span);
 
 /* matrix_product.c */
 /* May write code that does the sum as a dense product. Then it opens a block for the case that that will not
@@ -343,6 +350,7 @@ const Code *stored_count(Planner *p, const Column *column);
 void stored_prefetch(Planner *p, const Sym *dict, bool entries);
 /* Whether every dictionary in the column has every key from the lowest to the highest, in order. */
 bool stored_is_full(const Column *dict);
+bool is_finite_column(const Column *reals);
 const Code *stored_lowest_key(Planner *p, const Column *dict);
 const char *stored_path(const Planner *p, const Column *column);
 /* What the planner keeps for a column, such as its index; NULL at first. */

@@ -11,12 +11,6 @@ static const Code *positions_of(Place dict) {
     return code_member(dict.code, "positions");
 }
 
-/* A frontier's positions are stored with a salt of its own. Stale ones then read as past the end, and not as
- * an entry that would have to come from memory. */
-static const Code *salted(Place dict, const Code *position) {
-    return dict.shape->is_frontier ? CALL(&C_UINT32, "sdql_salted", dict.code, position) : position;
-}
-
 static double accesses_cost(const Level *level) {
     double revisits = fmax(level->updates - level->count, 0),
            entries = level->count * (double)(level->key->ctype->size + level->value->ctype->size);
@@ -25,10 +19,8 @@ static double accesses_cost(const Level *level) {
 }
 
 static void define(Planner *p, Shape *shape, const Level *level) {
+    (void)level;
     shape->ctype = &C_INDEXED;
-    shape->is_frontier = p->is_erratic && level->is_finished && level->span <= UINT32_MAX &&
-                         access_cost(8 * p->magnify * level->span) > 1;
-    shape->is_large = shape->is_frontier;
     shape->scratch_pool = new_pool(p);
     define_entry(p, shape);
     key_enumerate(p, shape->key);
@@ -59,7 +51,7 @@ static void add_to_indexed(Planner *p, Place dict, const Sym *key, Term value) {
 /* What the array has for the key, or `otherwise`. */
 static const Code *noted_position(Planner *p, const Sym *dict, const Sym *key, int64_t otherwise) {
     const Code *valid = dict->guard, *number = key_number(p, dict->place->shape->key, key, &valid);
-    const Code *noted = salted(*dict->place, code_index(positions_of(*dict->place), number));
+    const Code *noted = code_index(positions_of(*dict->place), number);
     return ir_let(p->ir, "at", code_select(valid, noted, int_code(p, otherwise)));
 }
 
@@ -89,15 +81,13 @@ static void allocate_workspace(Planner *p, Place dict) {
     const Shape *shape = dict.shape;
     ir_assign(p->ir, positions_of(dict),
               scratch_array(p, shape->scratch_pool, &C_UINT32, shape->key->span_code));
-    if (shape->is_frontier)
-        ir_assign(p->ir, code_member(dict.code, "salt"), CALL(&C_UINT32, "sdql_next_salt", p->ir->worker));
 }
 
 static void note_positions(Planner *p, Place dict) {
     Block *outer = p->ir->block;
     const Code *i = ir_for(p->ir, "i", int_code(p, 0), list_count(p, dict), 1);
     const Code *number = key_number(p, dict.shape->key, list_item(p, dict, i).key, NULL);
-    ir_assign(p->ir, code_index(positions_of(dict), number), salted(dict, i));
+    ir_assign(p->ir, code_index(positions_of(dict), number), i);
     ir_close(p->ir, outer);
 }
 
@@ -107,22 +97,6 @@ static void prepare_workspace(Planner *p, Place dict) {
         allocate_workspace(p, dict);
     if (dict.merging)
         note_positions(p, dict);
-}
-
-/* With a large frontier in the order of its keys, the next step goes through memory front to back. */
-static void order_frontier(Planner *p, Place dict) {
-    enum { SPARSEST = 64 };
-    if (!dict.shape->is_frontier)
-        return;
-    Ir *ir = p->ir;
-    const Code *span = dict.shape->key->span_code;
-    ir_note(ir, "a large frontier is put in order");
-    Block *outer = ir_if(ir, code_binary(code_with_int(list_count(p, dict), "*", SPARSEST), ">", span));
-    ir_assign(ir, list_of(dict),
-              CALL(&C_LIST, "sdql_order_list", ir->worker, dict.pool, list_of(dict),
-                   words_of_keys(p, dict, own_number), span, code_sizeof(p->arena, dict.shape->entry)));
-    note_positions(p, dict);
-    ir_close(ir, outer);
 }
 
 /* A stale position may lie past the end. Looking at the last entry then saves a branch that is hard to
@@ -137,19 +111,14 @@ static void add_to_workspace(Planner *p, Place dict, const Sym *key, Term value)
     Ir *ir = p->ir;
     const Code *cell =
         code_index(positions_of(dict), ir_let(ir, "number", key_number(p, dict.shape->key, key, NULL)));
-    const Code *at = ir_mutable(ir, "at", &C_INT64, salted(dict, cell));
+    const Code *at = ir_mutable(ir, "at", &C_INT64, cell);
     Block *outer = ir_if(ir, code_not(has_key_at(p, dict, at, key)));
     list_make_room(p, dict);
     ir_assign(ir, at, list_count(p, dict));
-    ir_assign(ir, cell, salted(dict, at));
+    ir_assign(ir, cell, at);
     list_append(p, dict, key);
     ir_close(ir, outer);
     add_to_entry(p, dict, at, value);
-}
-
-static void prefetch_position(Planner *p, Place dict, const Sym *key) {
-    const Code *valid = NULL, *number = key_number(p, dict.shape->key, key, &valid);
-    prefetch_element(p, code_index(positions_of(dict), code_select(valid, number, int_code(p, 0))));
 }
 
 static Found find_in_workspace(Planner *p, const Sym *dict, const Sym *key) {
@@ -169,8 +138,6 @@ const Representation REP_WORKSPACE = {.name = "a list with a reused workspace",
                                       .allocate = allocate_workspace,
                                       .prepare = prepare_workspace,
                                       .add = add_to_workspace,
-                                      .finish = order_frontier,
                                       .end = list_count,
                                       .item = list_item,
-                                      .find = find_in_workspace,
-                                      .prefetch = prefetch_position};
+                                      .find = find_in_workspace};

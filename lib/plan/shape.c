@@ -6,7 +6,7 @@
 
 /* Of equal costs the first wins. A hash table always applies, and nothing else holds an array. */
 static const Representation *const representations[] = {
-    &REP_ARRAY,     &REP_SINGLE,  &REP_LIST,   &REP_DENSE,     &REP_BITMAP,
+    &REP_ARRAY,     &REP_SINGLE,  &REP_LIST,   &REP_DENSE,     &REP_BITMAP, &REP_FRONTIER,
     &REP_WORKSPACE, &REP_INDEXED, &REP_RANKED, &REP_LATE_HASH, &REP_HASH,
 };
 
@@ -142,6 +142,7 @@ static Shape *dict_shape(Chooser *c, const Facts *facts, Context context) {
                    .builds = p->is_erratic ? made / scale : made,
                    .is_root = shape->is_root,
                    .is_finished = shape->is_root && c->root->is_finished,
+                   .is_erratic = p->is_erratic,
                    .is_repeated = made > 1,
                    .is_alone = context.is_alone && !c->root->has_twin};
     double least = INFINITY;

@@ -1,6 +1,8 @@
 /* The inputs: their arguments, and reading them where they lie. */
 #include "plan/planner.h"
 
+#include <math.h>
+
 typedef struct {
     int slot;
     bool is_outermost; /* no dictionary holds it */
@@ -185,6 +187,11 @@ bool stored_is_full(const Column *dict) {
         return false;
     __int128 span = (__int128)keys->stats.max - keys->stats.min + 1;
     return span == dict->stats.longest && span * dict->count == keys->count;
+}
+
+bool is_finite_column(const Column *reals) {
+    const Stats *stats = &reals->stats;
+    return stats->distinct >= 0 && !stats->has_nan && isfinite(stats->real_min) && isfinite(stats->real_max);
 }
 
 const Code *stored_lowest_key(Planner *p, const Column *dict) {

@@ -43,18 +43,6 @@ SDQL_APART SdqlRanked sdql_rank_list(SdqlWorker *w, int64_t pool, SdqlList list,
     return ranked;
 }
 
-SDQL_APART SdqlList sdql_order_list(SdqlWorker *w, int64_t pool, SdqlList list, uint32_t *numbers,
-                                    int64_t span, int64_t size) {
-    const uint32_t *positions = sdql_rank_list(w, pool, list, numbers, span).positions;
-    if (!positions)
-        return list;
-    SdqlList ordered = sdql_grow(w, pool, (SdqlList){0}, list.count, size);
-    for (; ordered.count < list.count; ordered.count++)
-        memcpy((char *)ordered.data + ordered.count * size,
-               (char *)list.data + positions[ordered.count] * size, (size_t)size);
-    return ordered;
-}
-
 /* The table cannot be added to: its capacity is that of the slots, not of the list. */
 SDQL_APART SdqlTable sdql_hash_list(SdqlWorker *w, int64_t pool, SdqlList list, uint32_t *tags) {
     enum { AHEAD = 16 };

@@ -22,11 +22,25 @@ SDQL_INLINE void sdql_link(SdqlBlock **link, SdqlBlock *block, SdqlBlock *next) 
         next->link = &block->next;
 }
 
+/* Memory that has been used is several times quicker to clear than new pages are to get. */
+SDQL_INLINE SdqlBlock *sdql_large_block(SdqlWorker *w, SdqlPool *pool, int64_t size, bool cleared) {
+    SdqlBlock *block = pool->spare;
+    pool->spare = NULL;
+    if (block && block->size >= size) {
+        if (cleared)
+            memset(block + 1, 0, (size_t)size - sizeof *block);
+        return block;
+    }
+    sdql_free_blocks(w, block);
+    block = sdql_obtain(w, NULL, 0, size, cleared);
+    block->size = size;
+    return block;
+}
+
 SDQL_APART void *sdql_allocate_more(SdqlWorker *w, SdqlPool *pool, int64_t bytes, bool cleared) {
     int64_t size = bytes + (int64_t)sizeof(SdqlBlock);
     if (bytes >= SDQL_LARGE) {
-        SdqlBlock *block = sdql_obtain(w, NULL, 0, size, cleared);
-        block->size = size;
+        SdqlBlock *block = sdql_large_block(w, pool, size, cleared);
         sdql_link(&pool->blocks, block, pool->blocks);
         return block + 1;
     }
@@ -73,6 +87,8 @@ SDQL_INLINE void sdql_release(SdqlWorker *w, void *memory, int64_t bytes) {
 SDQL_APART void *sdql_enlarge(SdqlWorker *w, SdqlPool *pool, char *old, int64_t old_bytes, int64_t bytes) {
     if (old_bytes >= SDQL_LARGE) {
         SdqlBlock *block = (SdqlBlock *)old - 1;
+        if (block->size >= bytes + (int64_t)sizeof *block)
+            return old;
         block = sdql_obtain(w, block, block->size, bytes + (int64_t)sizeof *block, false);
         block->size = bytes + (int64_t)sizeof *block;
         sdql_link(block->link, block, block->next);
@@ -86,20 +102,39 @@ SDQL_APART void *sdql_enlarge(SdqlWorker *w, SdqlPool *pool, char *old, int64_t 
     return old ? memcpy(memory, old, (size_t)old_bytes) : memory;
 }
 
-/* Empties a pool, but keeps its latest chunk for the next step of the loop. */
+SDQL_APART void sdql_keep_largest(SdqlWorker *w, SdqlPool *pool) {
+    while (pool->blocks) {
+        SdqlBlock *block = pool->blocks;
+        pool->blocks = block->next;
+        block->next = NULL;
+        bool is_largest = !pool->spare || block->size > pool->spare->size;
+        sdql_free_blocks(w, is_largest ? pool->spare : block);
+        pool->spare = is_largest ? block : pool->spare;
+    }
+}
+
+/* Empties a pool, but keeps its latest chunk and its largest block for the next step of the loop. */
 SDQL_INLINE void sdql_reset(SdqlWorker *w, int64_t number) {
     SdqlPool *pool = w->pools + number;
-    if (sdql_rarely(pool->blocks)) {
-        sdql_free_blocks(w, pool->blocks);
-        pool->blocks = NULL;
-    }
+    if (sdql_rarely(pool->blocks))
+        sdql_keep_largest(w, pool);
     pool->next = pool->start;
 }
 
-/* After a parallel sum: frees what the other workers have in a pool. */
-SDQL_APART void sdql_discard(SdqlWorker *w, int64_t number) {
+/* The same where no step follows. */
+SDQL_APART void sdql_empty(SdqlWorker *w, int64_t number) {
+    sdql_reset(w, number);
+    sdql_free_blocks(w, w->pools[number].spare);
+    w->pools[number].spare = NULL;
+}
+
+/* After a parallel sum: gives up what the other workers have in a pool. */
+SDQL_APART void sdql_discard(SdqlWorker *w, int64_t number, bool repeats) {
     for (int64_t other = 1; other < w->count; other++)
-        sdql_reset(w + other, number);
+        if (repeats)
+            sdql_reset(w + other, number);
+        else
+            sdql_empty(w + other, number);
 }
 
 /* Or makes it the first worker's, if the total points into it. */
@@ -113,7 +148,7 @@ SDQL_APART void sdql_adopt(SdqlWorker *w, int64_t number) {
             next = block->next;
             sdql_link(&pool->blocks, block, pool->blocks);
         }
-        *theirs = (SdqlPool){0};
+        *theirs = (SdqlPool){.spare = theirs->spare};
     }
 }
 
@@ -123,6 +158,15 @@ SDQL_INLINE void *sdql_scratch(SdqlWorker *w, int64_t number, int64_t count, int
     if (sdql_rarely(!pool->start))
         pool->start = sdql_zeroed(w, number, count, size);
     return pool->start;
+}
+
+/* The same, but filled with a real at first. */
+SDQL_APART double *sdql_scratch_of(SdqlWorker *w, int64_t number, int64_t count, double value) {
+    bool is_new = !w->pools[number].start;
+    double *cells = sdql_scratch(w, number, count, sizeof *cells);
+    for (int64_t i = 0; is_new && i < count; i++)
+        cells[i] = value;
+    return cells;
 }
 
 #endif

@@ -86,4 +86,16 @@ SDQL_INLINE double sdql_product_at(SdqlProduct product, int64_t i, int64_t j) {
         .total[product.left == product.right && i > j ? j * product.width + i : i * product.width + j];
 }
 
+SDQL_INLINE void sdql_add_scaled(double *total, double factor, const double *row, int64_t width) {
+    SDQL_SIMD()
+    for (int64_t i = 0; i < width; i++)
+        total[i] += factor * row[i];
+}
+
+/* The processor follows a long row by itself, once it has started. */
+SDQL_INLINE void sdql_prefetch_row(const double *row, int64_t width) {
+    for (int64_t i = 0; i < width && i < 64; i += 8)
+        __builtin_prefetch(row + i);
+}
+
 #endif

@@ -14,7 +14,6 @@ typedef struct {
 typedef struct {
     SdqlList list;
     uint32_t *positions;
-    uint32_t salt;
 } SdqlIndexed;
 
 /* There are two slots for each entry that the list has room for. A used slot has the high half of the key's
@@ -54,14 +53,6 @@ SDQL_APART SdqlList sdql_append(SdqlWorker *w, int64_t pool, SdqlList list, Sdql
 SDQL_INLINE SdqlList sdql_reach(SdqlWorker *w, int64_t pool, SdqlList list, int64_t last, int64_t size) {
     return sdql_rarely(last >= list.capacity) ? sdql_grow(w, pool, list, last + (last < INT64_MAX), size)
                                               : list;
-}
-
-SDQL_INLINE uint32_t sdql_next_salt(SdqlWorker *w) {
-    return w->salt += 0x9e3779b9;
-}
-
-SDQL_INLINE uint32_t sdql_salted(SdqlIndexed dict, int64_t position) {
-    return (uint32_t)position ^ dict.salt;
 }
 
 SDQL_INLINE uint64_t sdql_mix(uint64_t hash, uint64_t word) {

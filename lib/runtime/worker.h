@@ -24,6 +24,7 @@ typedef struct SdqlBlock {
 typedef struct {
     char *start, *next, *end; /* in `chunk`, which small allocations share */
     SdqlBlock *chunk, *blocks;
+    SdqlBlock *spare; /* the largest block of the last step of a loop, until the next step asks for one */
 } SdqlPool;
 
 typedef struct SdqlWorker {
@@ -34,7 +35,6 @@ typedef struct SdqlWorker {
     int64_t index, count;
     int pool_count, result_count;
     int64_t memory_used; /* the first worker's counts for all */
-    uint32_t salt;
     SdqlFault fault;
     int fault_position;
     jmp_buf escape;
@@ -109,6 +109,7 @@ SDQL_APART void sdql_dismiss(SdqlWorker *w) {
         if (w->pools[i].chunk)
             sdql_give_back(w->pools[i].chunk, w->pools[i].chunk->size);
         sdql_free_blocks(w, w->pools[i].blocks);
+        sdql_free_blocks(w, w->pools[i].spare);
     }
     for (int i = 0; w->results && i < w->result_count; i++) {
         if (w->index == 0)

@@ -48,7 +48,8 @@ static const char *const paths[] = {
     "hashed when whole", "a sieve",
     "prefetched",        "cell_index",
     "fetched ahead",     "by bisection",
-    "are marked",        "put in order",
+    "are marked",        "a frontier",
+    "scaled and added",  "read ahead",
     "take turns",        "divide the keys",
     "a matrix product",
 };
@@ -100,6 +101,11 @@ static const char *const aimed[] = {
     "sum(<i,r> in C) sum(<j,x> in r) if j == i || j > 1 then (sum(<k,y> in V) if k == j then { i -> x * y })",
     INPUTS "rec(d => d + sum(<i,x> in d) sum(<j,y> in C(i)) { j -> x * promote[mnsm](y * y) })("
            "sum(<k,_> in V) if k % 5 == 0 then { k -> promote[mnsm](1) })",
+    INPUTS "rec(s => s + sum(<i,_> in s) sum(<j,_> in C(i)) { j })({ 1 })",
+    INPUTS
+    "sum(<i,r> in C) let t = sum(<k,x> in r) sum(<j,y> in C(k)) { j -> y * x } in { i -> t(i) + size(t) }",
+    INPUTS "let T = sum(<a,x> in M) { a.col + 1 -> { a.row % 5 -> x } } in "
+           "sum(<i,r> in C) { i % 3 -> sum(<k,x> in r) sum(<j,y> in T(k)) { j -> x * y } }",
     INPUTS "sum(<a,x> in M) if a.row != 3 then { <r = a.row, x = x> -> <n = 1, c = a.col> }",
     INPUTS
     "let h = (sum(<k,x> in V) { x -> k }) + sum(<a,x> in M) { x -> a.col } in sum(<a,x> in M) h(x) + size(h)",
