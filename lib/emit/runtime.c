@@ -4,10 +4,12 @@
 
 /* Each header comes after those that it includes. */
 #define EMBED(name) ".incbin \"lib/runtime/" name ".h\"\n.byte 10\n"
-__asm__(".pushsection .rodata\n"
-        "runtime_text:\n" EMBED("abi") EMBED("memory") EMBED("worker") EMBED("pool") EMBED("scalar")
-            EMBED("table") EMBED("index") EMBED("text") EMBED("cov") EMBED("product") EMBED("matrix")
-                EMBED("result") ".byte 0\n.popsection");
+// clang-format off
+__asm__(".pushsection .rodata\nruntime_text:\n"
+        EMBED("abi") EMBED("memory") EMBED("worker") EMBED("pool") EMBED("scalar") EMBED("table") EMBED("index")
+        EMBED("text") EMBED("cov") EMBED("product") EMBED("matrix") EMBED("matrix_product") EMBED("result")
+        ".byte 0\n.popsection");
+// clang-format on
 extern const char runtime_text[] __attribute__((visibility("hidden")));
 
 void print_runtime(Buffer *out) {

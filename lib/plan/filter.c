@@ -174,6 +174,33 @@ static double add_conditions(Planner *p, const Expr *conjunction, Exprs *conditi
     return conditions->count - before == all.count ? chance_of(p, conjunction) : chance;
 }
 
+static bool is_columnwise_key(const Planner *p, const Expr *key) {
+    for (int i = 0; key->kind == EXPR_RECORD && i < key->count; i++)
+        if (!is_columnwise_key(p, key->args[i]))
+            return false;
+    return key->kind == EXPR_RECORD || is_cell(p, key) || is_columnwise(p, key);
+}
+
+/* A stored count of 0 to 2, such as a flag or a genotype, is most often 0; and so is then an integer product
+ * with it. Finding the others on vector instructions costs far less than adding the zeros to a dictionary. */
+static double add_rare_factors(Planner *p, const Expr *sum, const Expr *body, Exprs *conditions) {
+    if (!is_singleton(body) || body->type->has_array || !type_is_integer(body->args[1]->type) ||
+        !is_columnwise(p, body->args[1]) || !is_columnwise_key(p, body->args[0]))
+        return 1;
+    Exprs factors = {0};
+    list_operands(p->arena, body->args[1], OP_MUL, &factors);
+    for (int i = 0; i < factors.count; i++) {
+        const Facts *facts = facts_of(p->analysis, factors.items[i]);
+        if (facts->row_of == sum->var && facts->low == 0 && facts->high <= 2 &&
+            is_cell(p, factors.items[i])) {
+            const Expr *test = make_nonzero(&(Builder){p->arena, body->position}, factors.items[i]);
+            PUSH(p->arena, *conditions, test);
+            return analyse(p->analysis, test)->chance;
+        }
+    }
+    return 1;
+}
+
 bool can_batch(const Planner *p, const Expr *sum, const Sym *source) {
     double steps = facts_of(p->analysis, sum->args[0])->count * p->magnify;
     return steps >= FEWEST_STEPS && steps * p->ir->block->times >= FEWEST_IN_ALL && !dict_has_zeros(source);
@@ -188,6 +215,7 @@ bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *so
     const Expr *body = sum->args[1];
     for (; is_when(body); body = body->args[1])
         chance *= add_conditions(p, body->args[0], &conditions);
+    chance *= add_rare_factors(p, sum, body, &conditions);
     Lookups joins = required_lookups(p, sum, body), all = required_lookups(p, sum, sum->args[1]);
     Fetch addition = fetch_for_addition(p, sum, target, body);
     bool gains = chance <= NEARLY_ALWAYS || addition.key;

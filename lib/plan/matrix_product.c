@@ -24,6 +24,7 @@ typedef struct {
     int outer_keys; /* those before the first that has j in it */
     Index i, j, k;
     double pairs;
+    bool gives_rows; /* the target points into the product, instead of getting a copy */
 } Product;
 
 static bool is_plain_number(const Type *type) {
@@ -113,7 +114,7 @@ static const Code *new_matrix(Planner *p, const char *name, const Code *pool, co
 
 static void add_cell(Planner *p, const Code *matrix, const Code *k, Index index, const Expr *value) {
     const Code *number = own_number(p, index.shape, evaluate(p, index.e));
-    ir_perform(p->ir, CALL(&C_VOID, "sdql_matrix_add", code_address(matrix), k, number,
+    ir_perform(p->ir, CALL(&C_VOID, "sdql_matrix_add", p->ir->worker, code_address(matrix), k, number,
                            code_cast(&C_DOUBLE, evaluate(p, value)->code)));
 }
 
@@ -161,6 +162,15 @@ static const Expr *term_of_row(Builder *b, const Product *m, const Var *i, const
     return term;
 }
 
+static bool can_take_rows(const Shape *target, const Product *m, const Shape *row) {
+    const Shape *inner = target->value;
+    return m->keys.count == 2 && type_is_scalar(m->keys.items[0]->type) &&
+           type_is_scalar(m->keys.items[1]->type) && m->outer_keys == 1 && target->rep == &REP_DENSE &&
+           inner->rep == &REP_DENSE && inner->value->ctype == row->value->ctype &&
+           inner->key->kind == row->key->kind && inner->key->facts->table == row->key->facts->table &&
+           inner->key->low == row->key->low && inner->key->span == row->key->span;
+}
+
 /* Each key comes once, and none without an entry, which suits any target. */
 static void add_rows(Planner *p, Place target, const Product *m, const Shape *row_shape, const Code *total,
                      const Code *width) {
@@ -176,7 +186,14 @@ static void add_rows(Planner *p, Place target, const Product *m, const Shape *ro
         ir_let(p->ir, "cells", code_address(code_index(total, code_binary(number, "*", width))));
     const Sym *entries = place_read(p, (Place){.shape = row_shape, .code = cells});
     ir_if(p->ir, code_not(sym_is_zero(p, entries)));
-    bind_variable(p, i, key_of_number(p, m->i.shape, number));
+    const Sym *key = key_of_number(p, m->i.shape, number);
+    if (m->gives_rows) {
+        const Code *own = code_index(target.code, own_number(p, target.shape->key, key));
+        ir_if(p->ir, code_not(code_cast(&C_BOOL, own)));
+        ir_assign(p->ir, own, cells);
+        ir_else(p->ir);
+    }
+    bind_variable(p, i, key);
     bind_variable(p, row, entries);
     accumulate(p, target, term);
 }
@@ -202,12 +219,14 @@ void try_matrix_product(Planner *p, Place target, const Expr *sum) {
 
     const Type *number = leaf_type(sum->type);
     const Code *of_integers = code_bool(p->arena, type_is_integer(number));
-    ir_if(ir, CALL(&C_BOOL, "sdql_product_suits", left, right, of_integers,
-                   code_real(p->arena, DENSE_PAIR / SPARSE_PAIR / p->magnify)));
-    Block *dense = ir->block;
     const Shape *row = shape_of_dense_row(p, m.j.shape, number);
-    const Code *total = ir_let(
-        ir, "total", CALL(row->ctype, "sdql_multiply_matrices", ir->worker, pool, left, right, of_integers));
+    m.gives_rows = can_take_rows(target.shape, &m, row);
+    const Code *total =
+        ir_let(ir, "total",
+               CALL(row->ctype, "sdql_multiply_matrices", ir->worker, m.gives_rows ? target.pool : pool, left,
+                    right, of_integers, code_real(p->arena, DENSE_PAIR / SPARSE_PAIR / p->magnify)));
+    ir_if(ir, code_cast(&C_BOOL, total));
+    Block *dense = ir->block;
     add_rows(p, target, &m, row, total, code_member(right, "width"));
     ir_close(ir, dense);
     ir_perform(ir, CALL(&C_VOID, "sdql_empty", ir->worker, pool));
