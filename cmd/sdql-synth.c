@@ -1,8 +1,8 @@
 /* sdql-synth: a random tensor. */
 #include "cmd/common/cli.h"
 
+#include "formats/lists.h"
 #include "formats/number.h"
-#include "formats/writer.h"
 #include "store/synth.h"
 
 #include <math.h>

@@ -2,6 +2,7 @@
  * called. */
 #pragma once
 
+#include "formats/sheet.h"
 #include "formats/split.h"
 
 typedef struct {

@@ -28,8 +28,6 @@ bool looks_like_jsonl(Text lines);
 
 /* Makes the entry of a record of rows: a table, or what --key asks for. `rows` may be NULL after an error. */
 bool entry_of_rows(const Source *source, Column *rows, Entry *entry);
-/* The same for --matrix. */
-bool entry_of_wide_rows(const Sheet *sheet, Column *rows, Entry *entry);
 /* Adds the values of equal keys and drops zeros, in the semi-ring of --semiring. */
 bool entry_of_pairs(const Source *source, Column *keys, Column *values, Entry *entry);
 /* Parses the source with a function that ends in sheet_add, and makes the entry. Frees the sheet. */

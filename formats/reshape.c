@@ -150,8 +150,10 @@ static const Type *matrix_type(const Sheet *sheet, const Column *rows) {
         type = field->type->kind == TYPE_REAL ? field->type : type;
         if (is_numeric(field->type) || !rows->count)
             continue;
-        const Tally *text =
-            collector_first_text(&sheet->columns.items[sheet_find(sheet, field->name, "")].collector);
+        const SheetColumn *column = sheet->columns.items;
+        while (strcmp(column->collector.name, field->name) != 0)
+            column++;
+        const Tally *text = collector_first_text(&column->collector);
         source_fail(sheet->source, text ? text->line : 0,
                     "--matrix needs numbers, and column %s has %s%s%s; --columns keeps some columns only",
                     field->name, text ? "'" : "none that fit", text ? text->example : "", text ? "'" : "");
@@ -186,7 +188,7 @@ static Column *labels_of(Arena *arena, const Column *names, NumberPile *position
     return labels;
 }
 
-bool entry_of_wide_rows(const Sheet *sheet, Column *rows, Entry *entry) {
+static bool entry_of_wide_rows(const Sheet *sheet, Column *rows, Entry *entry) {
     const Source *source = sheet->source;
     Arena *arena = source->arena;
     int columns = rows->type->field_count - 1;

@@ -243,7 +243,8 @@ static bool make_room(Source *source, int64_t seen) {
     return source_fail(source, source->clean_lines + 1, "out of memory for this line");
 }
 
-bool source_fill(Source *source) {
+/* Adds at least one line to those not yet taken, unless the file is at its end. */
+static bool read_lines(Source *source) {
     drop_taken(source);
     while (!source->at_end && !source->error->status) {
         int64_t seen = larger((int64_t)source->text.length - source->clean - 1, 0);
@@ -259,7 +260,7 @@ bool source_fill(Source *source) {
 }
 
 Text source_peek(Source *source, int64_t size) {
-    while (source->clean - source->start < size && !source->at_end && source_fill(source))
+    while (source->clean - source->start < size && !source->at_end && read_lines(source))
         continue;
     if (source->error->status || source->clean == source->start)
         return text_of("");

@@ -41,8 +41,6 @@ typedef struct {
 
 /* `start` has been read from the descriptor already. */
 bool source_open(Source *source, Arena *scratch, int fd, Text start);
-/* Adds at least one line to those not yet taken, unless the file is at its end. */
-bool source_fill(Source *source);
 /* The lines not yet taken: `size` bytes of them, if there are that many. Empty after an error too. */
 Text source_peek(Source *source, int64_t size);
 /* Takes whole lines from the start of those. */

@@ -1,7 +1,7 @@
 /* Splitting delimited text into records and cells. */
 #pragma once
 
-#include "formats/sheet.h"
+#include "formats/grid.h"
 
 typedef enum {
     QUOTES_CSV,      /* a quote that starts a cell must be closed at its end */

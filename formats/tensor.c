@@ -1,8 +1,8 @@
 #include "formats/tensor.h"
 
 #include "base/bulk.h"
+#include "formats/lists.h"
 #include "formats/number.h"
-#include "formats/writer.h"
 #include "store/scan.h"
 
 typedef struct {

@@ -1,8 +1,7 @@
 /* FROSTT's .tns and Matrix Market's coordinate form. */
 #include "formats/writer.h"
 
-#include <errno.h>
-#include <stdlib.h>
+#include "formats/lists.h"
 
 typedef struct {
     const Entry *entry; /* in the dict layout */
@@ -11,25 +10,6 @@ typedef struct {
     bool as_column; /* a vector, written as a matrix of one column */
     bool as_pattern;
 } Tensor;
-
-bool shape_parse(Arena *arena, const char *text, const int64_t **shape, int *order, Error *error) {
-    LIST(int64_t) sizes = {0};
-    for (const char *next = text;; next++) {
-        char *end;
-        errno = 0;
-        PUSH(arena, sizes, strtoll(next, &end, 10));
-        if (*next < '0' || *next > '9' || errno || (*end && *end != 'x' && *end != ',') ||
-            sizes.count > MAX_TYPE_DEPTH)
-            return fail_usage(error, "--shape takes up to %d sizes, as in 1000x20, not '%s'", MAX_TYPE_DEPTH,
-                              text);
-        if (!*end)
-            break;
-        next = end;
-    }
-    *shape = sizes.items;
-    *order = sizes.count;
-    return true;
-}
 
 static bool prepare(Writer *writer, Tensor *tensor) {
     Entry *entry = &writer->entry;

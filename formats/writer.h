@@ -50,6 +50,3 @@ bool write_csv(Writer *writer);
 bool write_jsonl(Writer *writer);
 bool write_tns(Writer *writer);
 bool write_mtx(Writer *writer);
-
-/* Reads sizes such as 100x20. */
-bool shape_parse(Arena *arena, const char *text, const int64_t **shape, int *order, Error *error);

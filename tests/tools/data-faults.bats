@@ -143,6 +143,7 @@ capped() {
 @test "wide tables and many distinct strings load whole" {
     { seq -f 'c%.0f' -s , 20000 && seq -s , 20000; } >wide.csv
     sdql-load wide.csv | sdql-dump --to csv | cmp wide.csv
+    sdql-load --columns "$(seq -f 'c%.0f' -s , 5001 20000)" wide.csv | sdql-dump --to csv | cmp <(cut -d , -f 5001- wide.csv)
     { echo word && seq -f 'w%.0f' 100000 && seq -f 'w%.0f' 100000; } >long.csv
     sdql-load long.csv | sdql-dump --no-header | cmp <(tail -n +2 long.csv | LC_ALL=C sort)
 }
