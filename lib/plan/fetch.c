@@ -7,7 +7,7 @@
 #include "plan/planner.h"
 
 /* In steps. Where a row's entries are must have arrived before they can be asked for. */
-enum { ENTRIES_AHEAD = 6, ROW_AHEAD = 12, CELL_AHEAD = 32, CELL_AHEAD_IN_SWEEP = 96 };
+enum { ENTRIES_AHEAD = 6, ROW_AHEAD = 12, NEAR_AHEAD = 32, CELL_AHEAD = 96 };
 /* Beyond this the processor finds the steps to overlap by itself. */
 static const double LONGEST_ROW = 200;
 
@@ -16,7 +16,7 @@ typedef struct {
     const Expr *loop;
     const Sym *source;
     const Code *position, *last;
-    const Code *lead; /* to the step whose cell is asked for, if that is sure to be there */
+    const Code *lead; /* to the step whose cell is asked for; NULL unless that is sure to be there */
 } Step;
 
 static bool jumps(const Step *step, const Expr *key) {
@@ -131,7 +131,7 @@ void fetch_ahead(Planner *p, const Place *target, const Expr *loop, const Sym *s
         return;
     step.last = code_with_int(column ? stored_count(p, column->values) : span.end, "-", 1);
     if (rows_are_short)
-        step.lead = lead_in_row(p, span, step.last, sweeps ? CELL_AHEAD_IN_SWEEP : CELL_AHEAD);
+        step.lead = lead_in_row(p, span, step.last, sweeps ? CELL_AHEAD : NEAR_AHEAD);
     Block *draft = ir_draft(p->ir);
     if (lookup)
         fetch_for(&step, lookup, rows_are_short);
@@ -150,6 +150,6 @@ void fetch_for_copy(Planner *p, Place target, const Sym *source, Span span, cons
         source->type->key->has_dict)
         return;
     Step step = {.p = p, .source = source, .position = position, .last = code_with_int(span.end, "-", 1)};
-    shape->rep->prefetch(p, target, later_key(&step, CELL_AHEAD));
+    shape->rep->prefetch(p, target, later_key(&step, NEAR_AHEAD));
     shape->rep->prefetch_entry(p, target, later_key(&step, ROW_AHEAD));
 }
