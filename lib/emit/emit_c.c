@@ -36,6 +36,10 @@ static void print_loop_head(Buffer *out, const Statement *loop, int depth) {
         buffer_string(out, loop->totals.count ? "))\n" : ")\n");
         indent(out, depth);
     }
+    if (loop->is_unrolled) {
+        buffer_string(out, "#pragma GCC unroll 8\n");
+        indent(out, depth);
+    }
     buffer_format(out, "for (int64_t %s = ", counter);
     print_code(out, loop->value);
     buffer_format(out, "; %s < ", counter);

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 enum { LONGEST_HINT = 40, DEEPEST_CODE = 12 };
 
@@ -194,6 +195,26 @@ void ir_suspend(Ir *ir, Block *draft) {
 void ir_place(Ir *ir, Block *draft) {
     for (int i = 0; i < draft->statements.count; i++)
         PUSH(ir->arena, ir->block->statements, draft->statements.items[i]);
+}
+
+static void visit_loops(Ir *ir, Block *block, LoopPass *pass) {
+    if (!block)
+        return;
+    Block old = *block;
+    memset(&block->statements, 0, sizeof block->statements);
+    for (int i = 0; i < old.statements.count; i++) {
+        Statement *statement = old.statements.items[i];
+        visit_loops(ir, statement->body, pass);
+        visit_loops(ir, statement->otherwise, pass);
+        ir->block = block;
+        if (statement->kind == STATEMENT_FOR)
+            pass(ir, statement);
+        PUSH(ir->arena, block->statements, statement);
+    }
+}
+
+void ir_each_loop(Ir *ir, LoopPass *pass) {
+    visit_loops(ir, ir->root, pass);
 }
 
 bool ir_is_invariant(const Ir *ir, const Code *value) {

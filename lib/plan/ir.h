@@ -24,7 +24,8 @@ typedef struct Statement {
     int step;
     const char *text;
     struct Block *body, *otherwise;
-    bool is_simd; /* the steps depend on each other only by adding to the totals */
+    bool is_simd;     /* the steps depend on each other only by adding to the totals */
+    bool is_unrolled; /* it has 8 steps */
     /* If it is not 0, the loop goes on where it ended the last time, for about this many steps. */
     double swept_row;
     LIST(Variable *) totals;
@@ -98,7 +99,9 @@ Block *ir_before_loops(const Ir *ir, const Block *home);
 
 /* Removes what is never read, and finds each parallel body's captures. */
 void ir_tidy(Ir *ir);
-/* Has each loop over a swept row ask for the cells that it will read a page later. Follows ir_tidy. */
-void ir_read_ahead(Ir *ir);
+/* These follow ir_tidy. What a pass writes goes before the loop that it is given. */
+typedef void LoopPass(Ir *ir, Statement *loop);
+void ir_each_loop(Ir *ir, LoopPass *pass);
+LoopPass ir_unroll, ir_read_ahead;
 /* Checks that variables are used in scope, and that a parallel body assigns only its own. */
 void ir_verify(const Ir *ir);

@@ -40,9 +40,9 @@ static void ask(Ir *ir, const Code *column, const Code *position, int64_t bytes_
 }
 
 /* A short row asks once for all its lines. In a longer one each step asks, unless it runs on vectors. */
-static void read_ahead(Ir *ir, Statement *loop) {
+void ir_read_ahead(Ir *ir, Statement *loop) {
     bool is_short = loop->swept_row <= LONGEST_SHORT_ROW;
-    if (!is_short && (loop->is_simd || loop->swept_row > LONGEST_ROW))
+    if (loop->swept_row == 0 || (!is_short && (loop->is_simd || loop->swept_row > LONGEST_ROW)))
         return;
     Block *outer = ir->block;
     Columns columns = columns_read(ir->arena, loop);
@@ -60,25 +60,4 @@ static void read_ahead(Ir *ir, Statement *loop) {
             ir->block = outer;
         }
     }
-}
-
-static void visit(Ir *ir, Block *block) {
-    if (!block)
-        return;
-    Block old = *block;
-    memset(&block->statements, 0, sizeof block->statements);
-    for (int i = 0; i < old.statements.count; i++) {
-        Statement *statement = old.statements.items[i];
-        visit(ir, statement->body);
-        visit(ir, statement->otherwise);
-        ir->block = block;
-        if (statement->swept_row > 0)
-            read_ahead(ir, statement);
-        PUSH(ir->arena, block->statements, statement);
-    }
-}
-
-void ir_read_ahead(Ir *ir) {
-    visit(ir, ir->root);
-    ir->block = ir->root;
 }

@@ -89,7 +89,8 @@ Plan *plan_program(Arena *arena, const Program *original, const PlanOptions *opt
         write_result(&p, program->body);
     }
     ir_tidy(p.ir);
-    ir_read_ahead(p.ir);
+    ir_each_loop(p.ir, ir_unroll);
+    ir_each_loop(p.ir, ir_read_ahead);
     ir_verify(p.ir);
     return p.plan;
 }

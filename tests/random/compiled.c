@@ -51,7 +51,7 @@ static const char *const paths[] = {
     "are marked",        "a frontier",
     "scaled and added",  "read ahead",
     "take turns",        "divide the keys",
-    "a matrix product",
+    "a matrix product",  "unrolled",
 };
 
 #define INPUTS                                                                                               \
@@ -114,6 +114,7 @@ static const char *const aimed[] = {
     INPUTS "sum(<a,m> in R) sum(<b,n> in R) if a.k == b.k then { <i = a.j, j = b.h> -> m * n }",
     INPUTS "sum(<s,r> in W) sum(<t,m> in r) sum(<u,n> in W(t)) { s -> { u -> m * n } }",
     INPUTS "sum(<r,m> in R) { r.k -> m * r.j }",
+    INPUTS "sum(<a,x> in M) x * V(a.col)",
     INPUTS "let B = sum(<r,m> in R) { <s = r.k, g = r.h> -> m } in "
            "sum(<a,x> in B) sum(<b,y> in B) if a.s == b.s then { a.g -> { b.g -> x * y } }",
     INPUTS "sum(<k,x> in V) { 1->2, 2->-3, 3->5, 5->7, 8->11, 13->13, 21->17, 34->19, 2->23 }(k) * x",
