@@ -1,5 +1,7 @@
 #include "base/memory.h"
 
+#include "base/output.h"
+
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -26,6 +28,7 @@ enum { BLOCK_HEADER = (sizeof(ArenaCleanup) + ALIGNMENT - 1) / ALIGNMENT * ALIGN
 
 void out_of_memory(void) {
     fprintf(stderr, "%s: out of memory\n", program_invocation_short_name);
+    output_abandon();
     _exit(STATUS_DATA);
 }
 

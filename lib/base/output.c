@@ -1,5 +1,5 @@
 /* The new file has no name until it is complete (O_TMPFILE), so no signal leaves it behind. On a file system
- * that cannot do that it has a hidden name, which the handlers of the usual signals remove. */
+ * that cannot do that it has a hidden name, which is removed on the usual signals and on an early exit. */
 #include "base/output.h"
 
 #include "base/bulk.h"
@@ -30,14 +30,19 @@ struct Output {
 /* A signal handler can be told in no other way. */
 static const char *volatile remove_on_signal;
 
-static void remove_and_die(int number) {
+void output_abandon(void) {
     if (remove_on_signal)
         unlink(remove_on_signal);
+}
+
+static void remove_and_die(int number) {
+    output_abandon();
     raise(number);
 }
 
 static void guard_temporary(const char *path) {
-    static const int fatal[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGPIPE, SIGXCPU};
+    static const int fatal[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGTERM, SIGPIPE,
+                                SIGXCPU, SIGABRT, SIGALRM, SIGUSR1, SIGUSR2};
     remove_on_signal = path;
     for (size_t i = 0; i < COUNT_OF(fatal); i++) {
         struct sigaction old, action = {.sa_handler = remove_and_die, .sa_flags = (int)SA_RESETHAND};
@@ -71,6 +76,7 @@ static int open_beside(Output *output, const char *path, const struct stat *old)
     int fd = access("/proc/self/fd", X_OK) ? -1 : open(folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
     if (fd < 0) {
         guard_temporary(output->temporary);
+        atexit(output_abandon); /* OpenMP's library exits if it cannot start a thread */
         fd = open(output->temporary, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666);
         output->is_named = fd >= 0;
     }

@@ -13,3 +13,5 @@ bool output_write(Output *output, const void *data, size_t size, Error *error);
 /* Puts the file in place if `error` is clear and discards it otherwise; returns whether all went well.
  * Frees the output either way. */
 bool output_close(Output *output, Error *error);
+/* For a process that is about to end: leaves nothing of an output that is still open. */
+void output_abandon(void);

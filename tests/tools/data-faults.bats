@@ -88,6 +88,21 @@ capped() {
     assert_untouched
 }
 
+@test "where a file cannot be without a name, as on NFS, an early end still leaves nothing" {
+    capped 'sdql-load --version' &>/dev/null || skip 'a sanitizer needs more address space'
+    # Without /proc/self/fd, a nameless file could not be linked.
+    echo "int access(const char *path, int mode) { return path[1] == 'p' ? -1 : 0; }" |
+        cc -shared -fPIC -x c - -o no-proc.so
+    local load="LD_PRELOAD=$PWD/no-proc.so sdql-load -o out/result"
+    echo a | zstd --long=30 >t.zst
+    fails 1 'out of memory' capped "$load --threads 1 t.zst"
+    seq 0 100000 >t.tsv
+    fails 1 . capped "OMP_STACKSIZE=1G $load --threads 2 t.tsv"
+    assert_untouched
+    capped "$load -q --threads 1 t.tsv"
+    assert_equal "$(ls -A out) $(sdql-dump out/result | tail -n 1)" 'result 100000'
+}
+
 @test "under a memory cap, a limit or the line at fault is still named" {
     capped 'sdql-load --version' &>/dev/null || skip 'a sanitizer needs more address space'
     local load='sdql-load --threads 1'
