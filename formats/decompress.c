@@ -174,18 +174,21 @@ static Bytes *open_zstd(Arena *arena, Bytes *below) {
 
 static bool refuse_other_kinds(const char *label, Text start, Error *error) {
     static const struct {
+        int at;
         const char *magic, *advice;
     } others[] = {
-        {"\xfd\x37zXZ", "compressed with xz; pipe it through xz -dc"},
-        {"BZh91AY&SY", "compressed with bzip2; pipe it through bzip2 -dc"},
-        {"PK\3\4", "a zip archive or an Excel workbook; unzip it, or save the sheet as CSV"},
-        {"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"},
-        {"PAR1\x15", "a Parquet file; export it as CSV"},
-        {"\x89HDF", "an HDF5 file; export it as text"},
-        {"\x89SDQ", "a .sdq file inside an archive; decompress it, and use --compress instead"},
+        {0, "\xfd\x37zXZ", "compressed with xz; pipe it through xz -dc"},
+        {4, "1AY&SY", "compressed with bzip2; pipe it through bzip2 -dc"},
+        {0, "PK\3\4", "a zip archive or an Excel workbook; unzip it, or save the sheet as CSV"},
+        {0, "\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"},
+        {0, "PAR1\x15", "a Parquet file; export it as CSV"},
+        {0, "\x89HDF", "an HDF5 file; export it as text"},
+        {0, "\x89SDQ", "a .sdq file inside an archive; decompress it, and use --compress instead"},
+        {0, "CSI\1", "an index; name the file that it belongs to"},
+        {0, "TBI\1", "an index; name the file that it belongs to"},
     };
     for (size_t i = 0; i < COUNT_OF(others); i++)
-        if (starts_with(start, others[i].magic))
+        if (start.length > others[i].at && starts_with(text_from(start, others[i].at), others[i].magic))
             return fail(error, "%s is %s", label, others[i].advice);
     if (start.length >= TAR_HEADER && !start.data[TAR_HEADER - 1] && !start.data[TAR_MAGIC_AT - 1] &&
         starts_with(text_from(start, TAR_MAGIC_AT), "ustar"))

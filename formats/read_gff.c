@@ -182,7 +182,7 @@ bool read_gff(Source *source, Entry *entry) {
     for (size_t i = 0; i < COUNT_OF(columns); i++)
         sheet_declare(&gff.sheet, columns[i].name, type_scalar(columns[i].kind))->collector.is_quiet = true;
     for (int i = 0; i < gff.attributes.count; i++)
-        sheet_declare(&gff.sheet, gff.attributes.items[i], NULL);
+        sheet_declare(&gff.sheet, gff.attributes.items[i], NULL)->is_asked_for = true;
     if (!entry_of_sheet(&gff.sheet, (ChunkParser){parse_chunk, &gff, .turn_count = 1}, entry))
         return false;
     if (gff.features.count && !entry->value->values->count)

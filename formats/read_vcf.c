@@ -329,7 +329,7 @@ static bool read_sites(Vcf *vcf, Entry *entry) {
                                               : TYPE_STRING))
             ->collector.is_quiet = true;
     for (int i = 0; i < vcf->info.count; i++)
-        sheet_declare(&vcf->sheet, vcf->info.items[i].name, vcf->info.items[i].type);
+        sheet_declare(&vcf->sheet, vcf->info.items[i].name, vcf->info.items[i].type)->is_asked_for = true;
     numbers_add(&vcf->offsets, &(int64_t){0}, 1);
     if (!sheet_choose(&vcf->sheet) ||
         !chunks_parse(source, &(ChunkParser){parse_chunk, vcf, .turn_count = 2 + vcf->sheet.columns.count}))

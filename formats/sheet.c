@@ -4,7 +4,7 @@
 
 SheetColumn *sheet_declare(Sheet *sheet, const char *name, const Type *type) {
     PUSH(sheet->source->arena, sheet->columns,
-         (SheetColumn){{.name = name, .declared = type}, sheet->width++, false});
+         (SheetColumn){{.name = name, .declared = type}, .cell = sheet->width++});
     return &sheet->columns.items[sheet->columns.count - 1];
 }
 
@@ -112,6 +112,9 @@ Column *sheet_finish(Sheet *sheet) {
         SheetColumn *declared = &sheet->columns.items[c];
         Column *column = collector_finish(&declared->collector, source, has_commas);
         rows = column ? column->count : 0;
+        if (column && declared->is_asked_for && is_all_blank(column))
+            source_warn(source, 0, "no line has a value for %s, so that column is empty",
+                        declared->collector.name);
         if (column && !(declared->is_optional && is_all_blank(column))) {
             PUSH(source->arena, fields, (Field){declared->collector.name, column->type});
             PUSH(source->arena, columns, column);

@@ -7,8 +7,9 @@
 
 typedef struct {
     Collector collector;
-    int cell;         /* its place in a row of the grid */
-    bool is_optional; /* left out if all its cells are empty */
+    int cell;          /* its place in a row of the grid */
+    bool is_optional;  /* left out if all its cells are empty */
+    bool is_asked_for; /* by a name that may be misspelt, so to be empty draws a warning */
 } SheetColumn;
 
 typedef struct {

@@ -152,6 +152,12 @@ site() {
     done
 }
 
+@test "a misspelt INFO field or attribute draws a warning" {
+    run -0 sdql-load --info Af "$DATA/vcf/calls.vcf" -o v.sdq
+    assert_output --partial 'no line has a value for Af'
+    warns 'no line has a value for tga' '{ <tga=""> -> 2 }' --attributes tga --columns tga "$DATA/annotation/genes.gtf"
+}
+
 @test "bed: starts move up by one" {
     local want='{ <contig="chr1", start=1, end=100, name="A", score=5, strand="+"> -> 1, <contig="chr2", start=186000001, end=186000010, name="B", score=7, strand="-"> -> 1 }'
     loads "$want" "$DATA/annotation/genes.bed"

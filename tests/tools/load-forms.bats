@@ -161,7 +161,9 @@ saved() {
     done
 }
 
-@test "a workbook is refused by name" {
+@test "a workbook, another compressor's file or an index is refused by name" {
+    fails 1 'bzip2 -dc' sdql-load <(printf 'BZh11AY&SY\0')
+    fails 1 'is an index' sdql-load <(printf 'TBI\1\0' | bgzip)
     printf 'PK\3\4 and so on' >t.csv
     fails 1 'Excel workbook.*CSV' sdql-load t.csv
 }
