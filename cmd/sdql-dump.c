@@ -31,6 +31,11 @@ static bool describe(Cli *cli, const Settings *settings, const Stream *stream) {
     return ok;
 }
 
+static bool is_named_as_compressed(const char *path) {
+    const char *dot = path ? strrchr(path, '.') : NULL;
+    return dot && (!strcmp(dot, ".gz") || !strcmp(dot, ".bgz") || !strcmp(dot, ".zst"));
+}
+
 static bool write_one(Cli *cli, WriteOptions *text, const Stream *stream) {
     const Entry *entry = &stream->items[0].entry;
     int values = 0;
@@ -45,6 +50,9 @@ static bool write_one(Cli *cli, WriteOptions *text, const Stream *stream) {
         return cli_write(cli, entry->program.data, (size_t)entry->program.length);
     if (!text->format)
         text->format = format_of_extension(cli->output_path) ? NULL : "tsv";
+    if (is_named_as_compressed(cli->output_path))
+        warn(&cli->warnings, "%s is written as plain %s; to compress it, use a pipe in place of -o",
+             cli->output_path, text->format);
     return cli_write_entry(cli, entry, text);
 }
 

@@ -25,6 +25,11 @@ END
     done
 }
 
+@test "a name that promises compression draws a warning" {
+    run -0 sdql-dump "$DATA/sdq/v1-table.sdq" -o t.csv.gz
+    assert_output --partial 't.csv.gz is written as plain tsv'
+}
+
 @test "one column of blanks and delimiters reads back the same" {
     text t.jsonl '{"a": ""}' '{"a": " "}' '{"a": "x,y"}' '{"a": "p;q"}' '{"a": "#z"}'
     for format in tsv csv; do
