@@ -220,6 +220,10 @@ const Token *lex(Arena *arena, Arena *scratch, const Source *source, const char 
         return NULL;
     }
     Lexer lx = {.source = source, .error = error, .more_symbols = more_symbols};
+    if (looking_at(&lx, "\xff\xfe") || looking_at(&lx, "\xfe\xff")) {
+        fail_usage(error, "%s: the program is in UTF-16; save it as UTF-8", source->path);
+        return NULL;
+    }
     if (looking_at(&lx, "\xef\xbb\xbf"))
         lx.at = 3;
     Buffer tokens = {0};

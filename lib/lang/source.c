@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 enum { CONTEXT_BYTES = 70 };
 
@@ -25,6 +26,30 @@ static void print_excerpt(Buffer *out, Text text, int line_start, int position) 
         if (!continues_character(text.data[i]))
             buffer_char(out, ' ');
     buffer_char(out, '^');
+}
+
+/* A name may have any character that is not ASCII, so outside quotes these pass for parts of names. */
+static const char *lookalike_hint(const char *line, const char *end) {
+    static const char *const hints[][2] = {
+        {"\u00a0", " (this line has a no-break space, which is not a space)"},
+        {"\u201c", " (this line has a curly quote, which is not \")"},
+        {"\u2013", " (this line has a dash, which is not -)"},
+        {"\u2212", " (this line has a typeset minus, which is not -)"},
+        {"\u2192", " (this line has an arrow, which is not ->)"},
+    };
+    char quote = 0;
+    for (const char *at = line; end - at > 1 && *at != '\n' && *at != '\r'; at++) {
+        if (quote == '"' && *at == '\\')
+            at++;
+        else if (quote ? *at == quote : *at == '"' || *at == '`')
+            quote = (char)(quote ? 0 : *at);
+        else if (!quote && at[0] == '/' && at[1] == '/')
+            break;
+        for (size_t i = 0; !quote && *at & 0x80 && i < COUNT_OF(hints); i++)
+            if (end - at >= (int)strlen(hints[i][0]) && !memcmp(at, hints[i][0], strlen(hints[i][0])))
+                return hints[i][1];
+    }
+    return "";
 }
 
 bool fail_at(Error *error, Status status, const Source *source, int position, const char *format, ...) {
@@ -51,7 +76,8 @@ bool fail_at(Error *error, Status status, const Source *source, int position, co
 
     Buffer excerpt = {0};
     print_excerpt(&excerpt, text, line_start, position);
-    fail(error, "%s:%d:%d: %s%.*s", source->path, line, column, message, (int)excerpt.length, excerpt.data);
+    fail(error, "%s:%d:%d: %s%s%.*s", source->path, line, column, message,
+         lookalike_hint(text.data + line_start, text.data + text.length), (int)excerpt.length, excerpt.data);
     error->status = status;
     buffer_free(&excerpt);
     return false;

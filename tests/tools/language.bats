@@ -84,6 +84,13 @@ join_cases() {
     assert_equal "${#lines[2]}" $((${#lines[1]} - 3))
 }
 
+@test "an error names what a word processor or Windows did to the text" {
+    fails 2 'no-break space' sdql-opt -e $'sum(x\xc2\xa0in range(3)) x.key'
+    fails 1 'curly quote' sdql-run -e $'{ \xe2\x80\x9ca\xe2\x80\x9d -> 1 }' </dev/null
+    fails 2 $'string and int\n' sdql-opt -e $'"\xc2\xa0" + 1 // \xc2\xa0'
+    fails 2 'UTF-16; save it as UTF-8' sdql-opt <(echo 1 | iconv -t UTF-16)
+}
+
 # repeated COUNT TEXT
 repeated() {
     awk -v count="$1" -v text="$2" 'BEGIN { while (count--) printf "%s", text }'
