@@ -25,13 +25,6 @@ static bool is_permuted(const Form *form) {
     return false;
 }
 
-static LayoutSpec spec_of(Arena *arena, const Form *form) {
-    LayoutSpec spec = {form->layout, form->level_count, NEW_ARRAY(arena, const char *, form->level_count)};
-    for (int i = 0; i < form->level_count; i++)
-        spec.names[i] = form_field(form, form->levels[i]).name;
-    return spec;
-}
-
 static bool fits(Arena *arena, const Type *type, const Type *declared, bool exactly) {
     return exactly ? type_equal(type, declared) : type_widens_to(arena, type, declared);
 }
@@ -84,13 +77,13 @@ static const Var *bind_input(Binder *binder, const InputSyntax *syntax, Entry en
     if (wanted.layout == LAYOUT_DICT)
         view_rows_as_dict(b->arena, &entry);
     if (!same_layout(&entry.form, &wanted) && !view_serves(&entry, &wanted)) {
-        LayoutSpec spec = spec_of(b->arena, &wanted);
+        LayoutSpec spec = form_spec(b->arena, &wanted);
         if (!entry_convert(b->arena, &entry, &spec, binder->threads, binder->error))
             return NULL;
     }
     *input = (Input){.var = new_var(b, syntax->name, entry.value->type), .column = entry.value};
     if (is_permuted(&entry.form)) {
-        LayoutSpec spec = spec_of(b->arena, &entry.form);
+        LayoutSpec spec = form_spec(b->arena, &entry.form);
         input->layout = arena_copy(b->arena, &spec, sizeof spec);
     }
     const Expr *view = make_var(b, input->var);

@@ -34,6 +34,8 @@ Form form_of_type(Arena *arena, const Type *type);
 /* The form that `from` takes in another layout; `what` names the value in an error. */
 bool form_convert(Arena *arena, const Form *from, const LayoutSpec *to, const char *what, Form *result,
                   Error *error);
+/* The layout that asks for this form. */
+LayoutSpec form_spec(Arena *arena, const Form *form);
 /* The type of a value in this form. */
 const Type *form_type(Arena *arena, const Form *form);
 /* Whether `row` and `columnar` repeat a row for each time it counts, instead of having a field `val`. */

@@ -30,13 +30,6 @@ static const int64_t *widest_shape(Arena *arena, const Entry *parts, int count) 
     return shape;
 }
 
-static LayoutSpec spec_of(Arena *arena, const Form *form) {
-    LayoutSpec spec = {form->layout, form->level_count, NEW_ARRAY(arena, const char *, form->level_count)};
-    for (int i = 0; i < form->level_count; i++)
-        spec.names[i] = form_field(form, form->levels[i]).name;
-    return spec;
-}
-
 bool entry_sum(Arena *arena, const Entry *parts, int count, int threads, Entry *sum, Error *error) {
     bool as_it_is = adds_as_it_is(parts, count);
     Entry *flat = arena_copy(arena, parts, (size_t)count * sizeof *parts);
@@ -56,7 +49,7 @@ bool entry_sum(Arena *arena, const Entry *parts, int count, int threads, Entry *
         column_sum(arena, column_concat(arena, values, count), NEW_ARRAY(arena, int64_t, count), 1, error);
     if (!total.value)
         return false;
-    LayoutSpec spec = spec_of(arena, &parts[0].form);
+    LayoutSpec spec = form_spec(arena, &parts[0].form);
     if (as_it_is)
         column_seal(arena, total.value, threads);
     else if (!entry_convert(arena, &total, &spec, threads, error))

@@ -248,3 +248,10 @@ bool layout_parse(Arena *arena, const char *text, LayoutSpec *spec, Error *error
     spec->names = names.items;
     return true;
 }
+
+LayoutSpec form_spec(Arena *arena, const Form *form) {
+    LayoutSpec spec = {form->layout, form->level_count, NEW_ARRAY(arena, const char *, form->level_count)};
+    for (int i = 0; i < form->level_count; i++)
+        spec.names[i] = form_field(form, form->levels[i]).name;
+    return spec;
+}
