@@ -26,25 +26,16 @@ static const Expr *with_constant(Builder *b, const Expr *e, const Expr *constant
     }
 }
 
-/* != is the exact opposite of ==, but the order comparisons have none: all are false of NaN. */
-static const Expr *negated(Builder *b, const Expr *c) {
-    if (is_op(c, OP_NOT))
-        return c->args[0];
-    if (is_op(c, OP_EQ) || is_op(c, OP_NE))
-        return make_binary(b, c->op == OP_EQ ? OP_NE : OP_EQ, c->args[0], c->args[1]);
-    if (is_op(c, OP_OR))
-        return make_binary(b, OP_AND, make_unary(b, OP_NOT, c->args[0]), make_unary(b, OP_NOT, c->args[1]));
-    return NULL;
-}
-
 static const Expr *simplify(Rewriter *rw, const Expr *e) {
     if (e->kind == EXPR_IF && e->type->kind == TYPE_BOOL && is_one(e->args[1]) && is_zero(e->args[2]))
         return e->args[0];
     if (e->kind == EXPR_IF && is_zero(e->args[1]) && e->type->additive)
         return is_zero(e->args[2]) ? e->args[1]
                                    : make_when(rw->b, make_unary(rw->b, OP_NOT, e->args[0]), e->args[2]);
-    if (is_op(e, OP_NOT))
-        return negated(rw->b, e->args[0]);
+    if (is_op(e, OP_NOT)) {
+        const Expr *opposite = opposite_of(rw->b, e->args[0]);
+        return is_op(opposite, OP_NOT) && opposite->args[0] == e->args[0] ? NULL : opposite;
+    }
     if (e->kind != EXPR_OP || e->count != 2)
         return NULL;
     const Expr *result = with_constant(rw->b, e, e->args[0], e->args[1]);

@@ -94,24 +94,6 @@ typedef struct {
     const Expr *loop;
 } Rows;
 
-static bool is_condition_of(Builder *b, const Expr *body, const Expr *test) {
-    Nest nest = nest_of(b, body);
-    for (int i = 0; i < nest.steps.count; i++)
-        if (nest.steps.items[i].kind == STEP_IF && same_expr(nest.steps.items[i].e, test))
-            return true;
-    return false;
-}
-
-/* The loop's body where `part` has found the entry `found`; NULL unless it is zero where there is none. */
-static const Expr *body_on_finding(Builder *b, const Expr *loop, const Expr *part, const Var *found) {
-    if (is_op(part, OP_HAS))
-        return is_condition_of(b, loop->args[1], part)
-                   ? replace_same(b, loop->args[1], part, make_bool(b, true))
-                   : NULL;
-    const Expr *body = replace_same(b, loop->args[1], part, make_var(b, found));
-    return is_linear(body, found) || is_condition_of(b, body, make_var(b, found)) ? body : NULL;
-}
-
 static const Expr *weighted_size(const Rewriter *rw, const Expr *name, const Expr *row, const Expr *rival) {
     enum { SEARCH_STEPS = 16 };
     const Expr *size = make_unary(rw->b, OP_SIZE, name);
@@ -129,7 +111,7 @@ static const Expr *try_other_row(void *context, const Expr *part, const Path *pa
         !type_equal(part->args[0]->type->key, loop->var->type))
         return NULL;
     const Var *found = new_var(b, "w", part->args[0]->type->value);
-    const Expr *body = body_on_finding(b, loop, part, found);
+    const Expr *body = body_on_finding(b, loop->args[1], part, found);
     if (!body)
         return NULL;
     Lets lets = {0};

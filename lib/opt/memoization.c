@@ -6,7 +6,8 @@
  *
  * e changes with an enclosing loop that d, p and f do not, so code motion can take t out of it. Several
  * equalities make a record key, and conditions on x alone go into t. The loop may go on into the entry's own
- * dictionaries to find p, which transposes them. All that is moved must be unable to fail. */
+ * dictionaries to find p, which transposes them, or over a range that the entry gives. All that is moved must
+ * be unable to fail. */
 #include "opt/rules.h"
 
 #include "opt/estimate.h"
@@ -56,8 +57,8 @@ static Memo divide(Rewriter *rw, const Expr *e, int levels, const Estimator *est
             continue;
         bool builds = i == 0 || (is_local(&m, step->e) && !step->e->has_loop);
         if (step->kind == STEP_LOOP && i > 0)
-            builds =
-                builds && is_atom(step->e) && uses_any(step->e, &m.bound) && count_loops(&m.build) < levels;
+            builds = builds && (is_atom(step->e) || is_op(step->e, OP_RANGE)) &&
+                     uses_any(step->e, &m.bound) && count_loops(&m.build) < levels;
         if (builds && est && is_op(step->e, OP_HAS))
             builds = chance_of_one(est, step->e) < IDLE_CHANCE;
         if (builds)
@@ -224,6 +225,26 @@ static const Expr *transpose(Rewriter *rw, const Expr *e) {
     return memoise_levels(rw, e, 2);
 }
 
+/* prod(x in d) if c then f else 1   ~>   prod(x in (sum(x in d) if c then { x.key -> x.val })) f
+ *
+ * if that sum can be read from a table. A factor a || f has the condition not a. */
+static const Expr *pick_factors(Rewriter *rw, const Expr *e) {
+    if (e->kind != EXPR_PROD || depth_of(rw, e->args[0]) == rw->depth)
+        return NULL;
+    const Expr *source = e->args[0], *body = e->args[1];
+    bool is_choice = is_op(body, OP_OR) || (body->kind == EXPR_IF && is_one(body->args[2]));
+    if (!is_choice || can_fail(e) || !source->type->additive || source->type->has_array)
+        return NULL;
+    Builder *b = rw->b;
+    const Expr *condition = body->kind == EXPR_IF ? body->args[0] : opposite_of(b, body->args[0]);
+    const Expr *entry = make_singleton(b, make_var(b, e->var), make_var(b, e->value_var));
+    const Expr *picked = make_sum(b, e->var, e->value_var, source, make_when(b, condition, entry));
+    if (divide(rw, picked, 1, NULL).inner.count == 0)
+        return NULL;
+    return with_arg(b, with_arg(b, e, 0, copy_expr(b, picked)), 1, body->args[1]);
+}
+
 static const char purpose[] = "replace an inner loop that tests an equality by a table";
 const Rewrite memoization = {"memoization", 1, purpose, memoise};
 const Rewrite memoization_of_levels = {"memoization", 1, purpose, transpose};
+const Rewrite memoization_of_products = {"memoization", 1, purpose, pick_factors};

@@ -39,6 +39,17 @@ Nest nest_of(Builder *b, const Expr *e) {
     return (Nest){steps, make_one(b, e->type)};
 }
 
+Nest flat_nest_of(Builder *b, const Expr *e) {
+    Nest nest = nest_of(b, e);
+    if (!is_singleton(nest.head) || nest.head->args[0]->has_loop)
+        return nest;
+    Nest inner = flat_nest_of(b, nest.head->args[1]);
+    for (int i = 0; i < inner.steps.count; i++)
+        PUSH(b->arena, nest.steps, inner.steps.items[i]);
+    nest.head = with_arg(b, nest.head, 1, inner.head);
+    return nest;
+}
+
 const Expr *make_nest(Builder *b, const Steps *steps, const Expr *head) {
     for (int i = steps->count - 1; i >= 0; i--) {
         const Step *step = &steps->items[i];

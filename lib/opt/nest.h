@@ -21,6 +21,8 @@ typedef struct {
 
 /* `e` is additive. A head that is a bool becomes conditions, and `true`. */
 Nest nest_of(Builder *b, const Expr *e);
+/* The same, with the sums in the values of its head brought out. */
+Nest flat_nest_of(Builder *b, const Expr *e);
 const Expr *make_nest(Builder *b, const Steps *steps, const Expr *head);
 /* The nest from step `first` on. */
 const Expr *nest_from(Builder *b, const Nest *nest, int first);

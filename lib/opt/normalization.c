@@ -2,6 +2,7 @@
  *
  *   f(let x = e in a)    ~>  let x = e in f(a)          f evaluates that operand
  *   { k -> if c then v } ~>  if c then { k -> v }
+ *   <a = if c then x, b = if c then y>  ~>  if c then <a = x, b = y>        in the head of a sum
  *   (if c then a) * e    ~>  if c then a * e            and the same for a bool factor c
  *   { k -> v } * e       ~>  { k -> v * e }             and s * { k -> v } for a scalar s
  *   <a = x, ...> * s     ~>  <a = x * s, ...>
@@ -33,6 +34,27 @@ static const Expr *float_condition(Builder *b, const Expr *e, int side) {
     return make_when(b, flag, with_arg(b, e, side, make_one(b, operand->type)));
 }
 
+/* Elsewhere a record is best left as one, for its fields to be read. */
+static bool is_summed(const Path *path) {
+    while (path && path->index == 1 && is_singleton(path->node))
+        path = path->outer;
+    return continues_nest(path);
+}
+
+static const Expr *float_shared_condition(Builder *b, const Expr *record) {
+    const Expr *condition = NULL, **fields = NEW_ARRAY(b->arena, const Expr *, record->count);
+    for (int i = 0; i < record->count; i++) {
+        const Expr *field = fields[i] = record->args[i];
+        if (is_zero(field))
+            continue;
+        if (!is_when(field) || (condition && !same_expr(condition, field->args[0])))
+            return NULL;
+        condition = field->args[0];
+        fields[i] = field->args[1];
+    }
+    return condition ? make_when(b, condition, make_node(b, record, fields, record->count)) : NULL;
+}
+
 static const Expr *multiply_in(Builder *b, const Expr *e) {
     const Expr *left = e->args[0], *right = e->args[1];
     if (is_singleton(left))
@@ -50,6 +72,8 @@ static const Expr *normalise(Rewriter *rw, const Expr *e) {
     const Expr *result = float_let(b, e);
     if (result || e->type->has_array || e->type->has_unknown || !e->type->additive)
         return result;
+    if (e->kind == EXPR_RECORD)
+        return is_summed(rw->path) ? float_shared_condition(b, e) : NULL;
     if (is_singleton(e))
         return float_condition(b, e, 1);
     if (e->kind == EXPR_CAST && (e->type->kind == TYPE_REAL || e->type->kind == TYPE_COV))

@@ -227,6 +227,20 @@ const Expr *make_chain(Builder *b, Op op, const Exprs *operands) {
     return chain;
 }
 
+/* != is the exact opposite of ==, but the order comparisons of reals have none: all are false of NaN. */
+const Expr *opposite_of(Builder *b, const Expr *c) {
+    if (is_op(c, OP_NOT))
+        return c->args[0];
+    if (is_op(c, OP_EQ) || is_op(c, OP_NE))
+        return make_binary(b, c->op == OP_EQ ? OP_NE : OP_EQ, c->args[0], c->args[1]);
+    const Expr *less, *more;
+    if (read_order(c, &less, &more) && is_exact(less->type))
+        return make_binary(b, c->op == OP_LT || c->op == OP_GT ? OP_GE : OP_GT, less, more);
+    if (is_op(c, OP_OR))
+        return make_binary(b, OP_AND, opposite_of(b, c->args[0]), opposite_of(b, c->args[1]));
+    return make_unary(b, OP_NOT, c);
+}
+
 const Expr *make_nonzero(Builder *b, const Expr *e) {
     const Type *type = e->type;
     if (type->kind == TYPE_DICT)

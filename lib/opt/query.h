@@ -53,6 +53,8 @@ const Expr *substitute_key(Builder *b, const Expr *e, const Var *key, const Expr
 const Expr *with_entry(Builder *b, const Expr *dict, const Expr *key, const Var *var, const Expr *body);
 /* The operands joined by one operator; there is at least one. */
 const Expr *make_chain(Builder *b, Op op, const Exprs *operands);
+/* The condition that is true where this one is false, with `not` only where it is needed. */
+const Expr *opposite_of(Builder *b, const Expr *c);
 const Expr *make_nonzero(Builder *b, const Expr *e);
 /* What a condition made by make_nonzero tests, or NULL. */
 const Expr *tested_nonzero(const Expr *condition);

@@ -10,7 +10,8 @@ const Phase schedule[] = {
                           &disjunction_common_part)},
 
     /* Choose the algorithm, by rearranging plain nests. */
-    {.once = true, .rewrites = REWRITES(&semi_naive, &domain_check)},
+    {.once = true, .rewrites = REWRITES(&semi_naive, &domain_check, &memoization_of_products)},
+    {.once = true, .rewrites = REWRITES(&sparse_loop, &isolation)},
     {.once = true, .rewrites = REWRITES(&disjunction, &transposition)},
     {.rewrites = REWRITES(TIDYING, &aggregation_pushdown)},
     {.once = true, .rewrites = REWRITES(&join_order)},

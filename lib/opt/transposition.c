@@ -18,18 +18,6 @@ typedef struct {
     Map bound, tied; /* the nest's variables, and those that come from the loop's */
 } Rows;
 
-/* The nest, with the sums in its head's value brought out. */
-static Nest flattened(Builder *b, const Expr *e) {
-    Nest nest = nest_of(b, e);
-    if (!is_singleton(nest.head) || nest.head->args[0]->has_loop)
-        return nest;
-    Nest inner = flattened(b, nest.head->args[1]);
-    for (int i = 0; i < inner.steps.count; i++)
-        PUSH(b->arena, nest.steps, inner.steps.items[i]);
-    nest.head = with_arg(b, nest.head, 1, inner.head);
-    return nest;
-}
-
 static const Expr *try_lookup(void *context, const Expr *part, const Path *path) {
     const Rows *rows = context;
     Builder *b = rows->rw->b;
@@ -56,7 +44,7 @@ static const Expr *join_rows(Rewriter *rw, const Expr *e) {
     if (row->kind != TYPE_DICT || type_is_array(row) || !is_exact(row->key))
         return NULL;
     Arena *arena = rw->b->arena;
-    Rows rows = {.rw = rw, .loop = e, .nest = flattened(rw->b, e)};
+    Rows rows = {.rw = rw, .loop = e, .nest = flat_nest_of(rw->b, e)};
     rows.bound = binders_of(arena, &rows.nest.steps);
     for (int i = 0; i < rows.nest.steps.count; i++)
         if (i == 0 || uses_any(rows.nest.steps.items[i].e, &rows.tied))

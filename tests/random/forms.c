@@ -282,6 +282,29 @@ const Theme themes[] = {
      "let g = sum(<r,m> in R) { r.k -> <n=m, total=r.x, top=promote[mxsm](r.j)> } in sum(<r,m> in R) "
      "g(r.j).n * m"},
     {"U", 10, "(prod(<k,v> in U) v + $0) * prod(<k,v> in U) k - $i"},
+    {"RS", 100,
+     "sum(<r,m> in R) { r.k -> <n = prod(<s,n> in S) if s.k == r.k && $b then s.j % 2 + n else 1, any = "
+     "prod(<s,_> in S) s.h != r.h || r.x < s.x> }"},
+    {"RS", 300,
+     "sum(<r,m> in R) sum(<s,n> in S) { r.j -> <n = (r.k == s.k) * n, total = if r.k == s.k then s.x * $r> "
+     "}"},
+    {"RS", 300,
+     "sum(<r,m> in R) sum(<s,n> in S) if abs(r.k - s.k + $0) <= $0 || -(s.j - r.k) == $0 then { r.j -> m * n "
+     "}"},
+    {"RS", 300,
+     "sum(<r,m> in R) sum(<s,n> in S) let l = min(r.k + r.j, s.k + $0) - max(s.k, r.k) in if l > $0 - 1 && "
+     "not "
+     "(r.j - s.j < -1) then l * m * n"},
+    {"RS", 60,
+     "sum(<r,m> in R) sum(<i,_> in range(length(r.t))) sum(<s,n> in S) sum(<j,_> in range(length(s.t) - $0)) "
+     "if "
+     "substr(r.t, i, 2) == substr(s.t, j, 2) then { r.k + j -> m * n }"},
+    {"CV", 100, "sum(<i,_> in range(30)) { i -> sum(<j,_> in range(i + $0 * 20)) C(i)(j) * V(j) * $r }"},
+    {"MV", 100, "sum(<i,x> in V) sum(<j,y> in V) if $b then { j -> x * M(<row=i, col=j>) * y }"},
+    {"NUE", 100,
+     "sum(<i,_> in U) sum(<j,u> in U) <a = sum(<k,_> in range(20)) if N(<row=k, col=i>) < 0 then u + k, b = "
+     "sum(<k,v> in U) if has(E(j), k) && k != i then { v }>"},
+    {"W", 100, "sum(<j,_> in range(40)) sum(<i,_> in range(9)) { j -> W(i)(j) * promote[mnsm]($i) }"},
     {"E", 150, "rec(seen => seen + sum(<n,_> in seen) E(n))({ $0 })"},
     {"W", 150,
      "rec[$0 * 5](d => d + sum(<n,x> in d) sum(<m,y> in W(n)) { m -> x * y })({ $0 -> promote[mnsm](0) })"},

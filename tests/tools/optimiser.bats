@@ -90,6 +90,22 @@ loops() {
     gives 999999 -e 'sum(<a,m> in G) sum(<b,n> in G) if a.start <= b.end && b.start <= a.end then m * n' G=G.tsv
 }
 
+@test "bands and overlaps that are written with abs, min and max" {
+    table G.tsv 'start end' 200000 'i * 10, i * 10 + 14'
+    local pairs='sum(<a,m> in G) sum(<b,n> in G)'
+    gives '<near=599998, shared=4399992>' G=G.tsv -e "<near = ($pairs if abs(a.start - b.start) <= 10 then m * n),
+        shared = $pairs let bases = min(a.end, b.end) - max(a.start, b.start) in if bases > 0 then bases>"
+    table G.tsv 'start end' 2 'i + 1, i + 1'
+    gives 4 G=G.tsv -e "$pairs if b.start - a.start <= 9223372036854775807 then m * n"
+}
+
+@test "loops over all indices of a sparse matrix, and a prod for each row" {
+    awk 'BEGIN { for (i = 1; i <= 200000; i++) print i, i % 200000 + 1, 2 }' >A.tns
+    gives '<square=800000.0, all=200000>' A=A.tns --param n=200000 -e '
+        <square = sum(<i,_> in range(n)) sum(<j,_> in range(n)) sum(<k,_> in range(n)) A(<row=i, col=k>) * A(<row=k, col=j>),
+         all = sum(<a,_> in A) if (prod(<b,y> in A) b.row != a.col || y > 1) then 1>'
+}
+
 @test "a chain of products is bracketed by cost, whichever end is small" {
     awk 'BEGIN { for (i = 1; i <= 100000; i++) { print i, 1, 1 > "column.tns"; print 1, i, 1 > "row.tns" } }'
     local times='sum(<a,x> in A) sum(<b,y> in B) if a.col == b.row then { <row=a.row, col=b.col> -> x * y }'
