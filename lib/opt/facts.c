@@ -139,6 +139,13 @@ bool facts_unbounded(const Facts *facts) {
     return facts->low == INT64_MIN || facts->high == INT64_MAX;
 }
 
+bool facts_too_loose(const Facts *facts) {
+    for (int i = 0; i < facts->type->field_count; i++)
+        if (facts_too_loose(facts->fields[i]))
+            return true;
+    return facts->distinct > 1e30 || (type_holds_real(facts->type) && !facts->origin);
+}
+
 double facts_span(const Facts *facts) {
     if (type_holds_int(facts->type) || facts->table)
         return (double)((__int128)facts->high - facts->low + 1);

@@ -58,6 +58,8 @@ double estimate_work(const Analysis *analysis, const Expr *e);
 bool facts_nonzero(const Facts *facts);
 /* Whether an integer may have passed 64 bits on the way. */
 bool facts_unbounded(const Facts *facts);
+/* Whether `distinct` may be far too high to go by: the value is worked out in many steps, or in reals. */
+bool facts_too_loose(const Facts *facts);
 /* How many values the bounds leave room for; infinite for what has none. */
 double facts_span(const Facts *facts);
 /* Whether a lookup is in a stored array, and within its bounds. */

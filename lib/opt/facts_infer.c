@@ -166,8 +166,7 @@ static const Facts *of_lookup(Analysis *an, const Expr *e) {
     if (always_finds(dict, key))
         return rebound(an->arena, dict->value, key->same_as == key && !key->origin ? key->row_of : NULL,
                        false);
-    /* For a key that is worked out in many steps, `distinct` is too loose to say anything. */
-    double found = key->distinct > 1e30 ? 1 : fmin(1, dict->count / fmax(key->distinct, 1));
+    double found = facts_too_loose(key) ? 1 : fmin(1, dict->count / fmax(key->distinct, 1));
     Facts *facts =
         facts_join(an->arena, rebound(an->arena, dict->value, NULL, false), facts_zero(an->arena, e->type));
     facts->chance = found;

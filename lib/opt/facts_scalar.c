@@ -7,6 +7,9 @@
 
 typedef __int128 Wide;
 
+/* A guess at how many a column spans, and so at the values of its rounded logarithm. */
+enum { ORDERS_OF_MAGNITUDE = 4 };
+
 static Wide least(Wide a, Wide b) {
     return a < b ? a : b;
 }
@@ -86,7 +89,7 @@ static double chance_of(const Expr *e, const Facts *a, const Facts *b) {
     case OP_LE: return chance_below(a, b);
     case OP_GT:
     case OP_GE: return chance_below(b, a);
-    case OP_HAS: return b->distinct > 1e30 ? 0.5 : fmin(1, a->count / fmax(b->distinct, 1));
+    case OP_HAS: return facts_too_loose(b) ? 0.5 : fmin(1, a->count / fmax(b->distinct, 1));
     default: return 0.2;
     }
 }
@@ -125,6 +128,13 @@ static Facts *cast_facts(Arena *arena, const Type *type, const Facts *from) {
     return facts;
 }
 
+/* Whether it is a logarithm, scaled and shifted by constants. */
+static bool is_logarithm(const Expr *e) {
+    if ((is_op(e, OP_ADD) || is_op(e, OP_MUL)) && e->args[1]->kind == EXPR_CONST)
+        return is_logarithm(e->args[0]);
+    return is_op(e, OP_LOG);
+}
+
 Facts *facts_of_scalar(Arena *arena, const Expr *e, const Facts *const *operands) {
     const Facts *a = operands[0], *b = e->count > 1 ? operands[1] : a;
     if (e->type->kind == TYPE_COV)
@@ -138,5 +148,7 @@ Facts *facts_of_scalar(Arena *arena, const Expr *e, const Facts *const *operands
     if (type_is_integer(e->type) && (is_op(e, OP_ADD) || is_op(e, OP_SUB)) && b->low == b->high)
         facts->same_as = a->same_as;
     facts->distinct = fmin(facts->distinct, e->count > 1 ? a->distinct * b->distinct : a->distinct);
+    if ((is_op(e, OP_FLOOR) || is_op(e, OP_CEIL)) && is_logarithm(e->args[0]))
+        facts->distinct = fmin(facts->distinct, ORDERS_OF_MAGNITUDE);
     return facts;
 }

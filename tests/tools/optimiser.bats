@@ -106,6 +106,12 @@ loops() {
          all = sum(<a,_> in A) if (prod(<b,y> in A) b.row != a.col || y > 1) then 1>'
 }
 
+@test "a rounded logarithm is taken to have few values" {
+    table R.tsv 'x' 1000 'i + 0.5'
+    run sdql-gen --emit plan -e 'sum(<k,_> in sum(<r,_> in R) { floor(log(r.x)) }) k' R=R.tsv
+    assert_line --partial 'about 4 steps'
+}
+
 @test "a chain of products is bracketed by cost, whichever end is small" {
     awk 'BEGIN { for (i = 1; i <= 100000; i++) { print i, 1, 1 > "column.tns"; print 1, i, 1 > "row.tns" } }'
     local times='sum(<a,x> in A) sum(<b,y> in B) if a.col == b.row then { <row=a.row, col=b.col> -> x * y }'
