@@ -156,41 +156,15 @@ static Steps steps_within(const Join *join, StepSet part, bool is_inside) {
     return steps;
 }
 
-static const Expr *inner_part(void *context, const Expr *part, const Path *path) {
-    const Separation *s = context;
-    return uses_any(part, s->inner) && !path_binds(path, part) ? part : NULL;
-}
-
-static const Expr *sum_first(const Join *join, StepSet part) {
-    Builder *b = join->rw->b;
+static const Expr *sum_part_first(const Join *join, StepSet part) {
     Steps inside = steps_within(join, part, true), outside = steps_within(join, part, false);
-    Map inner = binders_of(b->arena, &inside), outer = binders_of(b->arena, &outside);
-    Separation s = {.b = b, .inner = &inner, .outer = &outer};
-    if (!separate(&s, join->head) || s.terms.count == 0)
-        return NULL;
-    const Expr *terms = terms_to_sum(join->rw, &s, &inside);
-    const Var *total = new_var(b, name_for(terms), terms->type);
-    const Expr *rest = make_nest(b, &outside, recombine(&s, join->head, make_var(b, total)));
-    Exprs needed = {0};
-    Lets names = {0};
-    /* The whole of `rest` uses the total, so it is looked at under a binder of that. */
-    const Path under = {make_let(b, total, terms, rest), 1, NULL};
-    for (const Expr *found; (found = search(rest, &under, inner_part, &s));) {
-        if (found->type->kind == TYPE_DENSE_INT)
-            return NULL;
-        PUSH(b->arena, needed, found);
-        PUSH(b->arena, names, (Binding){new_var(b, name_for(found), found->type), NULL});
-        rest = replace_same(b, rest, found, make_var(b, names.items[names.count - 1].var));
-    }
+    Map outer = binders_of(join->rw->b->arena, &outside);
+    Exprs keys = {0};
+    const Expr *result = sum_first(join->rw, &inside, &(Nest){outside, join->head}, &outer, &keys);
     /* Whatever the estimates say, one loop is summed only to a narrower key: so this rule comes to an end. */
-    if (is_single(part) && needed.count >= inside.items[0].var->type->field_count && needed.count > 0 &&
-        resolve(&join->est, inside.items[0].e)->has_loop)
-        return NULL;
-    const Expr *table = make_nest(b, &inside, make_singleton(b, make_tuple(b, &needed), terms));
-    const Var *key = new_var(b, "group", table->type->key), *name = new_var(b, "partial", table->type);
-    for (int i = 0; i < names.count; i++)
-        rest = substitute(b, rest, names.items[i].var, tuple_part(b, make_var(b, key), names.count, i));
-    return make_let(b, name, copy_expr(b, table), make_sum(b, key, total, make_var(b, name), rest));
+    bool is_idle = is_single(part) && keys.count >= inside.items[0].var->type->field_count &&
+                   keys.count > 0 && resolve(&join->est, inside.items[0].e)->has_loop;
+    return is_idle ? NULL : result;
 }
 
 static const Expr *push_down(Rewriter *rw, const Expr *e) {
@@ -210,8 +184,9 @@ static const Expr *push_down(Rewriter *rw, const Expr *e) {
         note_needs(&s, join->steps[i].step.e, join->steps[i].loops);
     note_head(&s, join->head);
     Plan plan = best_plan(&s, true);
-    return plan.summed && plan.cost * LEAST_GAIN < best_plan(&s, false).cost ? sum_first(join, plan.summed)
-                                                                             : NULL;
+    return plan.summed && plan.cost * LEAST_GAIN < best_plan(&s, false).cost
+               ? sum_part_first(join, plan.summed)
+               : NULL;
 }
 
 const Rewrite aggregation_pushdown = {"aggregation-pushdown", 2,

@@ -16,6 +16,7 @@ const Phase schedule[] = {
     {.rewrites = REWRITES(TIDYING, &aggregation_pushdown)},
     {.once = true, .rewrites = REWRITES(&join_order)},
     {.once = true, .rewrites = REWRITES(&late_fields, &currying)},
+    {.once = true, .rewrites = REWRITES(&histogram)},
     {.once = true, .rewrites = REWRITES(&intersection, &interval_join)},
 
     /* An equality deep in a nested dictionary must be seen before it becomes a lookup in each row. */

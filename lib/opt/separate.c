@@ -154,3 +154,34 @@ const Expr *recombine(Separation *s, const Expr *head, const Expr *total) {
     bool must_skip = (split.left || split.right) && (has_real_leaf(head->type) || can_fail(leaf));
     return s->terms.count > 1 && must_skip ? make_when(b, make_nonzero(b, sum), leaf) : leaf;
 }
+
+static const Expr *inner_part(void *context, const Expr *part, const Path *path) {
+    return is_inner(context, part) && !path_binds(path, part) ? part : NULL;
+}
+
+const Expr *sum_first(const Rewriter *rw, const Steps *inside, const Nest *outside, const Map *outer,
+                      Exprs *keys) {
+    Builder *b = rw->b;
+    Map inner = binders_of(b->arena, inside);
+    Separation s = {.b = b, .inner = &inner, .outer = outer};
+    if (!separate(&s, outside->head) || s.terms.count == 0)
+        return NULL;
+    const Expr *terms = terms_to_sum(rw, &s, inside);
+    const Var *total = new_var(b, name_for(terms), terms->type);
+    const Expr *rest = make_nest(b, &outside->steps, recombine(&s, outside->head, make_var(b, total)));
+    Lets names = {0};
+    /* The whole of `rest` uses the total, so it is looked at under a binder of that. */
+    const Path under = {make_let(b, total, terms, rest), 1, NULL};
+    for (const Expr *found; (found = search(rest, &under, inner_part, &s));) {
+        if (found->type->kind == TYPE_DENSE_INT)
+            return NULL;
+        PUSH(b->arena, *keys, found);
+        PUSH(b->arena, names, (Binding){new_var(b, name_for(found), found->type), NULL});
+        rest = replace_same(b, rest, found, make_var(b, names.items[names.count - 1].var));
+    }
+    const Expr *table = make_nest(b, inside, make_singleton(b, make_tuple(b, keys), terms));
+    const Var *key = new_var(b, "group", table->type->key), *name = new_var(b, "partial", table->type);
+    for (int i = 0; i < names.count; i++)
+        rest = substitute(b, rest, names.items[i].var, tuple_part(b, make_var(b, key), names.count, i));
+    return make_let(b, name, copy_expr(b, table), make_sum(b, key, total, make_var(b, name), rest));
+}

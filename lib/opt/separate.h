@@ -21,3 +21,8 @@ bool separate(Separation *s, const Expr *head);
 const Expr *terms_to_sum(const Rewriter *rw, const Separation *s, const Steps *steps);
 /* The head, given `total`, the sum of that tuple, which is not zero. */
 const Expr *recombine(Separation *s, const Expr *head, const Expr *total);
+
+/* let t = the sum over `inside`, by the values that `outside` needs of it, in a loop over t and then
+ * `outside`. Those values are added to `keys`. NULL if the head does not split. */
+const Expr *sum_first(const Rewriter *rw, const Steps *inside, const Nest *outside, const Map *outer,
+                      Exprs *keys);

@@ -299,6 +299,10 @@ const Theme themes[] = {
      "sum(<r,m> in R) sum(<i,_> in range(length(r.t))) sum(<s,n> in S) sum(<j,_> in range(length(s.t) - $0)) "
      "if "
      "substr(r.t, i, 2) == substr(s.t, j, 2) then { r.k + j -> m * n }"},
+    {"RS", 300, "sum(<r,m> in R) { r.k -> sum(<s,n> in S) if s.j % 3 < r.j && s.x > 0 then s.x * n * $r }"},
+    {"RS", 300,
+     "sum(<r,m> in R) { r.k -> sum(<s,n> in S) if s.j != r.j then { (s.j + r.j) % 2 -> <n = n * m, any = $b, "
+     "x = s.x * r.x> } }"},
     {"CV", 100, "sum(<i,_> in range(30)) { i -> sum(<j,_> in range(i + $0 * 20)) C(i)(j) * V(j) * $r }"},
     {"MV", 100, "sum(<i,x> in V) sum(<j,y> in V) if $b then { j -> x * M(<row=i, col=j>) * y }"},
     {"NUE", 100,

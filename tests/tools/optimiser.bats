@@ -106,6 +106,12 @@ loops() {
          all = sum(<a,_> in A) if (prod(<b,y> in A) b.row != a.col || y > 1) then 1>'
 }
 
+@test "the rank of each row by a column with few values" {
+    table R.tsv 'id age' 400000 'i, i % 2'
+    gives '{ 1 -> 200000, 200001 -> 200000 }' R=R.tsv \
+        -e 'sum(<r,m> in R) { 1 + (sum(<s,n> in R) if s.age > r.age then n) -> m }'
+}
+
 @test "a rounded logarithm is taken to have few values" {
     table R.tsv 'x' 1000 'i + 0.5'
     run sdql-gen --emit plan -e 'sum(<k,_> in sum(<r,_> in R) { floor(log(r.x)) }) k' R=R.tsv
