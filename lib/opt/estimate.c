@@ -91,7 +91,7 @@ double estimate_distinct(const Estimator *est, const Expr *e, double rows) {
 const Expr *required_lookup(const Estimator *est, const Expr *condition) {
     const Expr *tested = tested_nonzero(condition);
     const Expr *e = resolve(est, tested ? tested : condition);
-    return e->kind == EXPR_LOOKUP || is_op(e, OP_HAS) ? e : NULL;
+    return is_search(e) ? e : NULL;
 }
 
 static double chance_of_finding(const Estimator *est, const Expr *lookup) {
@@ -215,10 +215,10 @@ double estimate_cost(const Estimator *est, const Expr *e) {
                    : 0;
     if (e->var && e->kind != EXPR_LET)
         return COST_OF_LOOP;
-    double cost = e->kind == EXPR_LOOKUP || is_op(e, OP_HAS) ? COST_OF_LOOKUP
-                  : e->type->kind == TYPE_COV                ? cov_size(e->type->features)
-                  : is_op(e, OP_AND) || is_op(e, OP_OR)      ? 0
-                                                             : 1;
+    double cost = is_search(e)                          ? COST_OF_LOOKUP
+                  : e->type->kind == TYPE_COV           ? cov_size(e->type->features)
+                  : is_op(e, OP_AND) || is_op(e, OP_OR) ? 0
+                                                        : 1;
     for (int i = 0; i < e->count; i++)
         cost += estimate_cost(est, e->args[i]);
     return cost;

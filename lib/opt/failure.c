@@ -26,6 +26,15 @@ static bool is_clamped(const Expr *e) {
            has_bound(number->args[0], OP_MAX) && same_expr(test->args[0], number->args[0]->args[0]);
 }
 
+const Expr *make_safe_divisor(Builder *b, const Expr *e) {
+    return make_if(b, make_nonzero(b, e), e, make_one(b, e->type));
+}
+
+static bool is_safe_divisor(const Expr *e) {
+    const Expr *tested = e->kind == EXPR_IF ? tested_nonzero(e->args[0]) : NULL;
+    return tested && same_expr(tested, e->args[1]) && is_one(e->args[2]);
+}
+
 /* What the text alone says of a number, whatever the inputs are. */
 static Bounds bounds_of(const Expr *e) {
     const Type *type = e->type;
@@ -74,7 +83,7 @@ static bool node_can_fail(const Expr *e) {
     }
     if (is_op(e, OP_DIV) || is_op(e, OP_MOD)) {
         Bounds divisor = bounds_of(e->args[1]);
-        return divisor.low <= 0 && divisor.high >= 0;
+        return divisor.low <= 0 && divisor.high >= 0 && !is_safe_divisor(e->args[1]);
     }
     return is_op(e, OP_CLOSURE) && e->type->kind != TYPE_REAL && has_real_leaf(e->type);
 }

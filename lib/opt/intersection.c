@@ -7,13 +7,13 @@
  *   sum(<k,v> in a) g(b(k))   ~>   if size(a) <= size(b) then the same
  *                                  else sum(<k,w> in b) let v = a(k) in if v != 0 then g(w)
  *
- * e and f, or a and b, change with the enclosing loops. In the second, g must be linear and free of arrays;
- * or else has(b, k) must be a condition of it. The row that changes less often is the quicker to search, and
+ * e and f, or a and b, change with the enclosing loops. In the second, g must be free of arrays, and zero
+ * where b has no entry. The row that changes less often is the quicker to search, and
  * so is walked through only if it is much the smaller. What is moved must be unable to fail. */
 #include "opt/rules.h"
 
+#include "opt/absence.h"
 #include "opt/estimate.h"
-#include "opt/linear.h"
 
 /* The equalities that tie one loop of a nest to the loops around the nest. */
 static Steps ties_outward(const Rewriter *rw, const Nest *nest, int loop, const Estimator *est) {
@@ -106,9 +106,8 @@ static const Expr *try_other_row(void *context, const Expr *part, const Path *pa
     const Rows *rows = context;
     Builder *b = rows->rw->b;
     const Expr *loop = rows->loop;
-    if ((part->kind != EXPR_LOOKUP && !is_op(part, OP_HAS)) || !is_var(part->args[1], loop->var) ||
-        path_binds(path, part->args[0]) || !is_row(rows->rw, part->args[0]) ||
-        !type_equal(part->args[0]->type->key, loop->var->type))
+    if (!is_search(part) || !is_var(part->args[1], loop->var) || path_binds(path, part->args[0]) ||
+        !is_row(rows->rw, part->args[0]) || !type_equal(part->args[0]->type->key, loop->var->type))
         return NULL;
     const Var *found = new_var(b, "w", part->args[0]->type->value);
     const Expr *body = body_on_finding(b, loop->args[1], part, found);

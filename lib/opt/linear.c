@@ -1,7 +1,5 @@
 #include "opt/linear.h"
 
-#include "opt/nest.h"
-
 /* true + true is true, so a bool keeps its addition only on its way into another idempotent type. */
 bool keeps_addition(const Expr *e, int side) {
     const Type *from = e->args[side]->type;
@@ -55,27 +53,4 @@ bool is_linear(const Expr *e, const Var *var) {
 
 bool is_additive(const Expr *e, const Var *var) {
     return var->type->additive && passes(e, var, true);
-}
-
-/* Whether the condition is false if `value` is zero. */
-static bool needs_nonzero(const Expr *condition, const Expr *value) {
-    const Expr *tested = tested_nonzero(condition), *less, *more;
-    if (read_order(condition, &less, &more) && (condition->op == OP_LT || condition->op == OP_GT))
-        tested = is_zero(less) ? more : is_zero(more) ? less : NULL;
-    return same_expr(tested ? tested : condition, value);
-}
-
-static bool is_guarded_by(Builder *b, const Expr *body, const Expr *value) {
-    Nest nest = nest_of(b, body);
-    for (int i = 0; i < nest.steps.count; i++)
-        if (nest.steps.items[i].kind == STEP_IF && needs_nonzero(nest.steps.items[i].e, value))
-            return true;
-    return false;
-}
-
-const Expr *body_on_finding(Builder *b, const Expr *body, const Expr *lookup, const Var *found) {
-    if (is_op(lookup, OP_HAS))
-        return is_guarded_by(b, body, lookup) ? replace_same(b, body, lookup, make_bool(b, true)) : NULL;
-    body = replace_same(b, body, lookup, make_var(b, found));
-    return is_linear(body, found) || is_guarded_by(b, body, make_var(b, found)) ? body : NULL;
 }

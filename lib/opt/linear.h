@@ -9,5 +9,3 @@ bool is_linear(const Expr *e, const Var *var);
 bool is_additive(const Expr *e, const Var *var);
 /* Whether a cast, or a product in its operand `side`, keeps that operand's addition. */
 bool keeps_addition(const Expr *e, int side);
-/* `body` where a lookup or a `has` has found the entry `found`; NULL unless it is zero without one. */
-const Expr *body_on_finding(Builder *b, const Expr *body, const Expr *lookup, const Var *found);

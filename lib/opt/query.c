@@ -17,6 +17,10 @@ bool is_var(const Expr *e, const Var *var) {
     return e->kind == EXPR_VAR && e->var == var;
 }
 
+bool is_search(const Expr *e) {
+    return e->kind == EXPR_LOOKUP || is_op(e, OP_HAS);
+}
+
 bool is_trivial(const Expr *e) {
     switch (e->kind) {
     case EXPR_FIELD: return e->args[0]->type->kind == TYPE_RECORD && is_trivial(e->args[0]);
@@ -202,7 +206,7 @@ static const Expr *replace_index(void *context, const Expr *e) {
         return make_cast(b, make_unary(b, OP_ABS, copy_expr(b, r->value)), e->type);
     if (is_var(without_integer_cast(e), r->part->var))
         return copy_expr(b, r->value);
-    if ((e->kind == EXPR_LOOKUP || is_op(e, OP_HAS)) && is_var(e->args[1], r->part->var))
+    if (is_search(e) && is_var(e->args[1], r->part->var))
         e = with_arg(b, e, 1, copy_expr(b, r->value));
     return map_args(b, e, replace_index, context);
 }

@@ -10,6 +10,8 @@ bool is_when(const Expr *e);
 /* { k -> v }, and not an array. */
 bool is_singleton(const Expr *e);
 bool is_var(const Expr *e, const Var *var);
+/* d(k) or has(d, k). */
+bool is_search(const Expr *e);
 /* As cheap to repeat as to name. */
 bool is_trivial(const Expr *e);
 /* Worth a name, if that saves evaluating it again. */
@@ -60,6 +62,8 @@ const Expr *make_nonzero(Builder *b, const Expr *e);
 const Expr *tested_nonzero(const Expr *condition);
 /* A real, moved to the nearest value from `low` to `high`; 1 for NaN. can_fail sees these bounds. */
 const Expr *make_clamped(Builder *b, const Expr *real, double low, double high);
+/* An integer, or 1 for 0. can_fail sees that this is safe to divide by. */
+const Expr *make_safe_divisor(Builder *b, const Expr *e);
 /* One expression as it is; several as a record. `tuple_part` takes them out again. */
 const Expr *make_tuple(Builder *b, const Exprs *parts);
 const Expr *tuple_part(Builder *b, const Expr *tuple, int count, int index);

@@ -10,6 +10,7 @@ const Phase schedule[] = {
                           &disjunction_common_part)},
 
     /* Choose the algorithm, by rearranging plain nests. */
+    {.once = true, .rewrites = REWRITES(&divisor_check)},
     {.once = true, .rewrites = REWRITES(&semi_naive, &domain_check, &memoization_of_products)},
     {.once = true, .rewrites = REWRITES(&sparse_loop, &isolation)},
     {.once = true, .rewrites = REWRITES(&disjunction, &transposition)},

@@ -27,7 +27,7 @@ static const Expr *other_use(void *context, const Expr *part, const Path *path) 
     Demand *d = context;
     if (!is_var(part, d->name))
         return NULL;
-    if (!path || path->index != 0 || (path->node->kind != EXPR_LOOKUP && !is_op(path->node, OP_HAS)))
+    if (!path || path->index != 0 || !is_search(path->node))
         return part;
     d->key = d->key ? d->key : path->node->args[1];
     return same_expr(d->key, path->node->args[1]) ? NULL : part;

@@ -4,12 +4,12 @@
  *   sum(<j,y> in s) f(d(<a=e, b=j>))   ~>   sum(<k,v> in d) if k.a == e then let j = k.b in the same
  *
  * s is a range, or a dictionary that changes less often than the lookup. d and e must not use j; the loops of
- * f that do not either go outside, so d and e may use those. f must be zero where d has no entry, and nothing
- * may be able to fail. Not for arrays. */
+ * f that do not either go outside, so d and e may use those. f must be zero where d has no entry, and what
+ * is moved unable to fail. Not for arrays. */
 #include "opt/rules.h"
 
+#include "opt/absence.h"
 #include "opt/estimate.h"
-#include "opt/linear.h"
 
 #include <math.h>
 
@@ -64,7 +64,7 @@ static double count_visits(const Indices *x, const Expr *dict, const Expr *key) 
 static const Expr *weigh_lookup(void *context, const Expr *part, const Path *path) {
     Indices *x = context;
     Builder *b = x->rw->b;
-    if ((part->kind != EXPR_LOOKUP && !is_op(part, OP_HAS)) || part->has_loop)
+    if (!is_search(part) || part->has_loop || can_fail(part))
         return NULL;
     const Expr *dict = part->args[0], *key = part->args[1], *source = x->loop->args[0];
     if (place_of_index(x, key) < 0 || uses_any(dict, &x->tied) || path_binds(path, part) ||
@@ -110,7 +110,7 @@ static bool seeks_one_key(const Step *step, const Var *key) {
 }
 
 static const Expr *skip_absent_indices(Rewriter *rw, const Expr *e) {
-    if (e->kind != EXPR_SUM || e->type->has_array || can_fail(e))
+    if (e->kind != EXPR_SUM || e->type->has_array || can_fail(e->args[0]))
         return NULL;
     const Expr *source = e->args[0];
     if (type_is_array(source->type) || source->has_loop || !(is_atom(source) || is_op(source, OP_RANGE)))
@@ -124,7 +124,7 @@ static const Expr *skip_absent_indices(Rewriter *rw, const Expr *e) {
         const Step *step = &nest.steps.items[i];
         if (seeks_one_key(step, e->var))
             return NULL;
-        bool is_tied = uses_any(step->e, &x.tied);
+        bool is_tied = uses_any(step->e, &x.tied) || can_fail(step->e);
         Steps *side = is_tied ? &after : &x.before;
         PUSH(b->arena, *side, *step);
         note_binders(b->arena, is_tied ? &x.tied : &x.free, step);

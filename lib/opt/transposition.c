@@ -4,24 +4,25 @@
  *     ~>   sum(<i,row> in d) sum(y in e) sum(<j,v> in row) if j == k then { i -> f(v) }
  *
  * k changes with some loop that has nothing to do with d. Then join-order can start from that loop, and
- * memoization transposes d; if that does not pay, key-lookup puts the lookup back. f must be linear, and k
- * and i unable to fail. Not for arrays. */
+ * memoization transposes d; if that does not pay, key-lookup puts the lookup back. The lookup may be a `has`.
+ * f must be zero where the row has no entry, and it, k and i unable to fail. Not for arrays. */
 #include "opt/rules.h"
 
-#include "opt/linear.h"
+#include "opt/absence.h"
 #include "opt/nest.h"
 
 typedef struct {
     Rewriter *rw;
     const Expr *loop;
     Nest nest;
+    int at;          /* the step that is searched; the count, for the head */
     Map bound, tied; /* the nest's variables, and those that come from the loop's */
 } Rows;
 
 static const Expr *try_lookup(void *context, const Expr *part, const Path *path) {
     const Rows *rows = context;
     Builder *b = rows->rw->b;
-    if (part->kind != EXPR_LOOKUP || !is_var(part->args[0], rows->loop->value_var))
+    if (!is_search(part) || !is_var(part->args[0], rows->loop->value_var))
         return NULL;
     const Expr *row = part->args[0], *key = part->args[1];
     bool changes =
@@ -29,12 +30,12 @@ static const Expr *try_lookup(void *context, const Expr *part, const Path *path)
     if (!changes || uses_any(key, &rows->tied) || path_binds(path, key) || can_fail(key) ||
         !type_equal(row->type->key, key->type))
         return NULL;
-    const Var *inner = new_var(b, name_for(key), key->type), *value = new_var(b, "v", part->type);
-    const Expr *head = replace_same(b, rows->nest.head, part, make_var(b, value));
-    if (!is_linear(head, value))
+    const Var *inner = new_var(b, name_for(key), key->type), *value = new_var(b, "v", row->type->value);
+    const Expr *rest = body_on_finding(b, nest_from(b, &rows->nest, rows->at), part, value);
+    if (!rest || can_fail(rest))
         return NULL;
-    const Expr *found = make_when(b, make_binary(b, OP_EQ, make_var(b, inner), key), head);
-    return make_nest(b, &rows->nest.steps, make_sum(b, inner, value, row, found));
+    const Expr *found = make_when(b, make_binary(b, OP_EQ, make_var(b, inner), key), rest);
+    return make_nest(b, &(Steps){rows->nest.steps.items, rows->at}, make_sum(b, inner, value, row, found));
 }
 
 static const Expr *join_rows(Rewriter *rw, const Expr *e) {
@@ -49,7 +50,12 @@ static const Expr *join_rows(Rewriter *rw, const Expr *e) {
     for (int i = 0; i < rows.nest.steps.count; i++)
         if (i == 0 || uses_any(rows.nest.steps.items[i].e, &rows.tied))
             note_binders(arena, &rows.tied, &rows.nest.steps.items[i]);
-    return can_fail(rows.nest.head) ? NULL : search(rows.nest.head, NULL, try_lookup, &rows);
+    const Steps *steps = &rows.nest.steps;
+    const Expr *result = NULL;
+    for (rows.at = 1; rows.at <= steps->count && !result; rows.at++)
+        result = search(rows.at < steps->count ? steps->items[rows.at].e : rows.nest.head, NULL, try_lookup,
+                        &rows);
+    return result;
 }
 
 const Rewrite transposition = {"transposition", 2,

@@ -303,6 +303,14 @@ const Theme themes[] = {
     {"RS", 300,
      "sum(<r,m> in R) { r.k -> sum(<s,n> in S) if s.j != r.j then { (s.j + r.j) % 2 -> <n = n * m, any = $b, "
      "x = s.x * r.x> } }"},
+    {"RS", 300,
+     "sum(<r,m> in R) { r.j -> sum(<s,n> in S) if s.x > 1 && div(s.k, p) == r.k % p && $b then m * n }"},
+    {"C", 60, "sum(<i,r> in C) sum(<j,c> in C) { i - j -> sum(<k,x> in r) if has(c, k) && $b then x }"},
+    {"CV", 100,
+     "sum(<j,_> in range(60)) { j -> sum(<i,r> in C) let a = r(j) in <n = a * a - abs(a) * V(i), top = if $0 "
+     "- 1.0 <= a then promote[mxpr](a + 1)> }"},
+    {"MN", 300,
+     "sum(<a,x> in M) sum(<b,y> in N) if p != 0 && a.col % p == div(b.row, p) then { a.row -> x * y }"},
     {"CV", 100, "sum(<i,_> in range(30)) { i -> sum(<j,_> in range(i + $0 * 20)) C(i)(j) * V(j) * $r }"},
     {"MV", 100, "sum(<i,x> in V) sum(<j,y> in V) if $b then { j -> x * M(<row=i, col=j>) * y }"},
     {"NUE", 100,

@@ -112,6 +112,14 @@ loops() {
         -e 'sum(<r,m> in R) { 1 + (sum(<s,n> in R) if s.age > r.age then n) -> m }'
 }
 
+@test "a join on bins whose width is a parameter, which fails only if a width of 0 is used" {
+    table R.tsv 'at' 200000 'i'
+    local pairs='sum(<a,m> in R) sum(<b,n> in R) if a.at >= least && div(a.at, width) == div(b.at, width) then m * n'
+    gives 800000 -e "$pairs" R=R.tsv --param width=-4 --param least=0
+    gives 0 -e "$pairs" R=R.tsv --param width=0 --param least=200000
+    fails 1 '1:53: .*by zero' sdql-run -e "$pairs" R=R.tsv --param width=0 --param least=0
+}
+
 @test "a rounded logarithm is taken to have few values" {
     table R.tsv 'x' 1000 'i + 0.5'
     run sdql-gen --emit plan -e 'sum(<k,_> in sum(<r,_> in R) { floor(log(r.x)) }) k' R=R.tsv
