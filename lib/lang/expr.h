@@ -65,6 +65,10 @@ typedef struct {
     const LayoutSpec *layout;
     /* The value, with its statistics; NULL if only the type is known. */
     struct Column *column;
+    /* The column's levels, once they have been found; and the name of the value that they make, while that is
+     * taken for an input too. See opt/regrouping.h. */
+    const struct Levels *levels;
+    const Var *curried;
 } Input;
 
 typedef struct {

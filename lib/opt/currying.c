@@ -119,4 +119,4 @@ static const Expr *curry(Rewriter *rw, const Expr *e) {
     return key ? row_by_row(&rows, key, &inside) : NULL;
 }
 
-const Rewrite currying = {"currying", 2, "make a large result with record keys row by row", curry};
+const Rewrite currying = {"currying", 2, "make a large result row by row", curry};

@@ -3,13 +3,17 @@
 
 #include "lang/print.h"
 #include "lang/verify.h"
-#include "opt/rewrite.h"
+#include "opt/facts.h"
+#include "opt/regrouping.h"
+#include "opt/rules.h"
 
 #include <string.h>
 
 /* Trying the rewrites at a node takes time in proportion to its size. So that optimising always ends, and
  * soon, larger nodes have only their parts rewritten, and each phase stops when its budget is spent. */
 enum { LARGEST_NODE = 8000, BUDGET = 4000000, BUDGET_PER_NODE = 100, MOST_SWEEPS = 16 };
+/* Steps along stored rows are cheaper than those in tables, but some joins are better planned flat. */
+static const double REGROUPING_LEEWAY = 2;
 
 typedef struct {
     Rewriter rw;
@@ -27,6 +31,10 @@ static bool list_has(const char *list, const char *name) {
         if (strcspn(at, ",") == length && !strncmp(at, name, length))
             return true;
     return false;
+}
+
+static bool is_on(const OptOptions *options, const Rewrite *rewrite) {
+    return rewrite->level <= options->level && !list_has(options->disabled, rewrite->name);
 }
 
 static void trace(FILE *file, const char *name, const Expr *before, const Expr *after) {
@@ -50,6 +58,7 @@ static void report(Driver *d, const char *name, const Expr *before, const Expr *
         return;
     Program whole = *d->rw.program;
     whole.body = plug(d->rw.b, d->rw.path, after);
+    define_curried_inputs(d->rw.b->arena, &whole);
     Error fault = {0};
     if (options->verify && !verify_program(&whole, &fault))
         fail(d->error, "after %s, %s", name, fault.message);
@@ -132,7 +141,7 @@ static const Expr *run_phase(Driver *d, const Phase *phase, const Expr *body) {
     d->rewrites.count = 0;
     d->rewrites.items = NULL;
     for (const Rewrite *const *rewrite = phase->rewrites; *rewrite; rewrite++)
-        if ((*rewrite)->level <= d->options->level && !list_has(d->options->disabled, (*rewrite)->name))
+        if (is_on(d->options, *rewrite))
             PUSH(d->rw.b->arena, d->rewrites, *rewrite);
     d->once = phase->once;
     d->budget = BUDGET + BUDGET_PER_NODE * body->size;
@@ -154,6 +163,23 @@ static const Rewrite *find_rewrite(const char *name, size_t length) {
     return NULL;
 }
 
+static void run_schedule(Arena *arena, Program *program, const OptOptions *options, Error *error) {
+    Rewriter rw = {
+        .b = &(Builder){arena, 0}, .scratch = &(Arena){0}, .program = program, .level = options->level};
+    Driver d = {.rw = rw, .options = options, .error = error};
+    for (const Phase *phase = schedule; phase->rewrites; phase++)
+        program->body = run_phase(&d, phase, program->body);
+}
+
+/* The steps that the program would take once it was optimised. */
+static double work_after(Arena *arena, Program program, const OptOptions *options) {
+    run_schedule(arena, &program, &(OptOptions){.level = options->level, .disabled = options->disabled},
+                 &(Error){0});
+    Analysis analysis = {.arena = arena};
+    analyse_program(&analysis, &program);
+    return estimate_work(&analysis, program.body);
+}
+
 bool optimise(Arena *arena, Program *program, const OptOptions *options, Error *error) {
     for (const char *at = options->disabled; at && *at; at += *at == ',') {
         size_t length = strcspn(at, ",");
@@ -161,11 +187,14 @@ bool optimise(Arena *arena, Program *program, const OptOptions *options, Error *
             return fail_usage(error, "there is no rewrite '%.*s': --list-passes names them", (int)length, at);
         at += length;
     }
-    Rewriter rw = {
-        .b = &(Builder){arena, 0}, .scratch = &(Arena){0}, .program = program, .level = options->level};
-    Driver d = {.rw = rw, .options = options, .error = error};
-    for (const Phase *phase = schedule; phase->rewrites; phase++)
-        program->body = run_phase(&d, phase, program->body);
+    if (options->level > 0)
+        adopt_curried_inputs(arena, program);
+    Program regrouped = *program;
+    if (is_on(options, &regrouping) && offer_curried_inputs(arena, &regrouped) &&
+        work_after(arena, regrouped, options) <= REGROUPING_LEEWAY * work_after(arena, *program, options))
+        *program = regrouped;
+    run_schedule(arena, program, options, error);
+    define_curried_inputs(arena, program);
     return error->status == STATUS_OK;
 }
 

@@ -2,6 +2,7 @@
 #include "opt/facts.h"
 
 #include "opt/query.h"
+#include "store/levels.h"
 
 #include <math.h>
 
@@ -174,10 +175,23 @@ static const Facts *of_lookup(Analysis *an, const Expr *e) {
     return thinned(an->arena, facts, found);
 }
 
+/* What both branches know of how their keys follow a loop still holds after them. */
+static const Facts *key_of_either(Arena *arena, const Facts *joined, const Facts *a, const Facts *b) {
+    Facts *key = facts_copy(arena, joined);
+    key->same_as = a->same_as == b->same_as ? a->same_as : NULL;
+    if (key->type->kind == TYPE_RECORD)
+        key->fields = NEW_ARRAY(arena, const Facts *, key->type->field_count);
+    for (int i = 0; i < key->type->field_count; i++)
+        key->fields[i] = key_of_either(arena, joined->fields[i], a->fields[i], b->fields[i]);
+    return key;
+}
+
 static const Facts *of_if(Analysis *an, const Expr *e) {
     double chance = analyse(an, e->args[0])->chance;
     const Facts *then = term(an, e->args[1]), *otherwise = term(an, e->args[2]);
     Facts *facts = facts_join(an->arena, then, otherwise);
+    if (then->key && otherwise->key)
+        facts->key = key_of_either(an->arena, facts->key, then->key, otherwise->key);
     facts->chance = chance * then->chance + (1 - chance) * otherwise->chance;
     return is_zero(e->args[2]) ? thinned(an->arena, facts, chance) : facts;
 }
@@ -328,6 +342,9 @@ void analyse_program(Analysis *analysis, const Program *program) {
         const Column *column =
             input->column ? input->column : column_placeholder(analysis->arena, input->var->type);
         map_put(analysis->arena, &analysis->facts, input->var, facts_of_column(analysis->arena, column));
+        if (input->curried)
+            map_put(analysis->arena, &analysis->facts, input->curried,
+                    facts_of_column(analysis->arena, input->levels->curried));
     }
     analyse(analysis, program->body);
 }

@@ -12,6 +12,8 @@
 
 #include "opt/estimate.h"
 
+#include <math.h>
+
 /* A key with no more fields than this is taken apart; a wider one is a row, best held by its number. */
 enum { NARROW_KEY = 3 };
 /* An inner dictionary with no more entries is scanned. A test that so many pass is not worth making early. */
@@ -193,6 +195,16 @@ static const Expr *make_index(Memo *m) {
     return wrap(b, &lets, make_when(b, make_binary(b, OP_HAS, name, key), loop));
 }
 
+/* A table of sparse rows that are each read once is better not made: one row at a time stays in the cache. */
+static bool reads_rows_once(const Memo *m, const Estimator *est, const Expr *e) {
+    enum { CELLS_PER_ENTRY = 20 };
+    const Expr *loop = m->outer.count == 1 ? binder_of(m->rw, m->outer.items[0]) : NULL;
+    const Facts *row = facts_in(est, e);
+    return loop && loop->kind == EXPR_SUM && m->rw->depth == m->depth + 1 &&
+           is_var(m->outer.items[0], loop->var) && count_loops(&m->probe) > 0 && row->key &&
+           facts_span(row->key) > CELLS_PER_ENTRY * fmax(row->count, 1);
+}
+
 static const Expr *memoise_levels(Rewriter *rw, const Expr *e, int least_levels) {
     if (e->kind != EXPR_SUM || depth_of(rw, e->args[0]) == rw->depth)
         return NULL;
@@ -212,6 +224,8 @@ static const Expr *memoise_levels(Rewriter *rw, const Expr *e, int least_levels)
             return NULL;
         m = divide(rw, e, levels, &est);
         keep_unique_equality(&m, &est);
+        if (reads_rows_once(&m, &est, e))
+            return make_index(&m);
     }
     const Expr *result = tabulate(&m);
     return result ? result : make_index(&m);

@@ -10,5 +10,5 @@ extern const Rewrite code_motion, code_motion_of_lets, factorization, factorizat
 extern const Rewrite memoization, memoization_of_levels, memoization_of_products;
 extern const Rewrite domain_check, disjunction, disjunction_common_part, aggregation_pushdown, join_order;
 extern const Rewrite interval_join, intersection, intersection_of_rows, semi_join, semi_naive, idle_test;
-extern const Rewrite unused_fields, transposition, currying, late_fields, sparse_loop, isolation, histogram,
-    divisor_check;
+extern const Rewrite regrouping, unused_fields, transposition, currying, currying_of_terms, late_fields;
+extern const Rewrite sparse_loop, isolation, histogram, divisor_check;

@@ -5,6 +5,7 @@
 #define TIDYING &dead_code, &partial_evaluation, &identities, &normalization, &inlining
 
 const Phase schedule[] = {
+    {.once = true, .rewrites = REWRITES(&regrouping)},
     /* Take away what stands between loops, so that each join is one nest. */
     {.rewrites = REWRITES(TIDYING, &ring, &closure, &product_fusion, &vertical_fusion, &unused_fields,
                           &disjunction_common_part)},
@@ -16,7 +17,7 @@ const Phase schedule[] = {
     {.once = true, .rewrites = REWRITES(&disjunction, &transposition)},
     {.rewrites = REWRITES(TIDYING, &aggregation_pushdown)},
     {.once = true, .rewrites = REWRITES(&join_order)},
-    {.once = true, .rewrites = REWRITES(&late_fields, &currying)},
+    {.once = true, .rewrites = REWRITES(&late_fields, &currying, &currying_of_terms)},
     {.once = true, .rewrites = REWRITES(&histogram)},
     {.once = true, .rewrites = REWRITES(&intersection, &interval_join)},
 

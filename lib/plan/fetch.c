@@ -28,6 +28,12 @@ static bool is_large(const Planner *p, double cells) {
     return access_cost(8 * p->magnify * cells) > 1;
 }
 
+static bool has_rows_to_fetch(const Sym *dict) {
+    const Shape *shape = dict->place && !dict->guard ? dict->place->shape : NULL;
+    return dict->origin ||
+           (shape && shape->rep == &REP_DENSE && shape->is_root && shape->value->rep == &REP_LIST);
+}
+
 static const Expr *jumping_lookup(void *context, const Expr *e, const Path *path) {
     const Step *step = context;
     const Planner *p = step->p;
@@ -36,7 +42,10 @@ static const Expr *jumping_lookup(void *context, const Expr *e, const Path *path
         return NULL;
     const Facts *dict = facts_of(p->analysis, e->args[0]);
     if (e->type->kind == TYPE_DICT)
-        return dict->origin && is_large(p, (double)dict->origin->values->values->count) ? e : NULL;
+        return dict->key && is_large(step->p, dict->count * dict->value->count) &&
+                       has_rows_to_fetch(evaluate(step->p, e->args[0]))
+                   ? e
+                   : NULL;
     return type_is_scalar(e->type) && is_large(p, dict->count) ? e : NULL;
 }
 
@@ -66,12 +75,58 @@ static void fetch_cell(const Step *step, Place dict, const Expr *key) {
         shape->rep->prefetch(step->p, dict, evaluate_later(step, CELL_AHEAD, key));
 }
 
+/* Asks for where the row that the lookup finds has its entries, or for the first of those. */
+static void fetch_row(Planner *p, const Expr *lookup, bool entries) {
+    const Sym *dict = evaluate(p, lookup->args[0]);
+    if (dict->origin) {
+        stored_prefetch(p, evaluate(p, lookup), entries);
+    } else if (!entries) {
+        dict->place->shape->rep->prefetch(p, *dict->place, evaluate(p, lookup->args[1]));
+    } else {
+        Found row = dict->place->shape->rep->find(p, dict, evaluate(p, lookup->args[1]));
+        const Code *data = code_member(row.value->place->code, "data");
+        ir_perform(p->ir, CALL(&C_VOID, "sdql_prefetch",
+                               code_select(row.found, data, code_blank(p->arena, data->type)), int_code(p, 0),
+                               code_with_int(code_sizeof(p->arena, row.value->place->shape->entry), "*", 4)));
+    }
+}
+
+static bool is_straight(const Block *block) {
+    for (int i = 0; i < block->statements.count; i++)
+        if (block->statements.items[i]->body)
+            return false;
+    return block->statements.count > 0;
+}
+
+/* A short list that was built has no next one just behind it. So before its loop, all its steps ask. */
+static void fetch_rows_first(const Step *step, Span span, const Expr *lookup) {
+    Planner *p = step->p;
+    Block *body = p->ir->block;
+    p->ir->block = body->parent;
+    Block *draft = ir_draft(p->ir);
+    ir_note(p->ir, "rows fetched first");
+    bool is_cheap = true;
+    for (int entries = 0; entries < 2; entries++) {
+        const Code *i = ir_for(p->ir, "i", span.begin, span.end, dict_estimate(step->source));
+        bind_variable(p, step->loop->var, dict_item(p, step->source, i).key);
+        fetch_row(p, lookup, entries);
+        is_cheap &= is_straight(p->ir->block);
+        ir_close(p->ir, draft);
+    }
+    ir_suspend(p->ir, draft);
+    if (is_cheap)
+        ir_place(p->ir, draft);
+    p->ir->block = body;
+}
+
 static void fetch_for(const Step *step, const Expr *lookup, bool rows_are_short) {
     Planner *p = step->p;
     const Sym *dict = evaluate(p, lookup->args[0]);
     if (lookup->type->kind == TYPE_DICT) {
-        stored_prefetch(p, evaluate_later(step, ROW_AHEAD, lookup), false);
-        stored_prefetch(p, evaluate_later(step, ENTRIES_AHEAD, lookup), true);
+        for (int entries = 0; entries < 2; entries++) {
+            bind_variable(p, step->loop->var, later_key(step, entries ? ENTRIES_AHEAD : ROW_AHEAD));
+            fetch_row(p, lookup, entries);
+        }
     } else if (rows_are_short && dict->place && !dict->guard) {
         fetch_cell(step, *dict->place, lookup->args[1]);
     } else if (rows_are_short && dict->origin && !dict->guard) {
@@ -84,13 +139,6 @@ static void fetch_for(const Step *step, const Expr *lookup, bool rows_are_short)
 /* Adding to one takes so many instructions that the processor sees only a few steps ahead. */
 static bool has_wide_cells(const Shape *dict) {
     return dict->rep == &REP_DENSE && dict->value->ctype->size >= 32;
-}
-
-static bool is_straight(const Block *block) {
-    for (int i = 0; i < block->statements.count; i++)
-        if (block->statements.items[i]->body)
-            return false;
-    return block->statements.count > 0;
 }
 
 bool note_sweep(Planner *p, const Expr *loop, const Sym *source) {
@@ -129,6 +177,11 @@ void fetch_ahead(Planner *p, const Place *target, const Expr *loop, const Sym *s
                 jumps(&step, term->args[0]);
     if (!lookup && !adds)
         return;
+    if (lookup && lookup->type->kind == TYPE_DICT && !column && !source->place->shape->is_root &&
+        dict_estimate(source) < NEAR_AHEAD) {
+        fetch_rows_first(&step, span, lookup);
+        return;
+    }
     step.last = code_with_int(column ? stored_count(p, column->values) : span.end, "-", 1);
     if (rows_are_short)
         step.lead = lead_in_row(p, span, step.last, sweeps ? CELL_AHEAD : NEAR_AHEAD);

@@ -23,6 +23,14 @@ Block *open_step(Planner *p, const Place *target, const Expr *loop, const Sym *s
     return body;
 }
 
+bool open_loop(Planner *p, const Expr *loop, const Sym *source) {
+    if (dict_is_empty(source) || !facts_of(p->analysis, loop->args[0])->key)
+        return false;
+    count_scan(p, source);
+    open_step(p, NULL, loop, source, dict_span(p, source));
+    return true;
+}
+
 void add_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
     Block *outer = p->ir->block;
     target = place_prepare(p, target);
@@ -56,7 +64,8 @@ void add_sum(Planner *p, Place target, const Expr *sum) {
     struct Settled settled = {.outer = p->settled};
     Span span = narrow_span(p, sum, source, dict_span(p, source), &settled.conditions);
     p->settled = &settled;
-    const char *reason = reason_to_be_serial(p, sum);
+    const char *reason =
+        size_lists(p, target, sum) ? "adding up its parts would take as long" : reason_to_be_serial(p, sum);
     if (!p->ir->block->in_sum || !reason)
         ir_note(p->ir, "sum over %s: %s%s", ir_stem(p->arena, sum->var->name),
                 reason ? "one thread, as " : "parallel", reason ? reason : "");

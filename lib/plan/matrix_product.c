@@ -118,15 +118,6 @@ static void add_cell(Planner *p, const Code *matrix, const Code *k, Index index,
                            code_cast(&C_DOUBLE, evaluate(p, value)->code)));
 }
 
-/* Opens the loop, unless it is known to have no steps. */
-static bool open_loop(Planner *p, const Expr *loop, const Sym *source) {
-    if (dict_is_empty(source) || !facts_of(p->analysis, loop->args[0])->key)
-        return false;
-    count_scan(p, source);
-    open_step(p, NULL, loop, source, dict_span(p, source));
-    return true;
-}
-
 static void fill_left(Planner *p, const Product *m, const Code *matrix, const Expr *e) {
     for (; e != m->last; e = e->args[1]) {
         if (e->kind == EXPR_LET)

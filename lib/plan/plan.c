@@ -1,3 +1,4 @@
+#include "opt/regrouping.h"
 #include "plan/planner.h"
 
 #include <math.h>
@@ -60,12 +61,11 @@ static double room_for(const Program *program) {
 
 Plan *plan_program(Arena *arena, const Program *original, const PlanOptions *options) {
     Program *program = arena_copy(arena, original, sizeof *original);
-    program->body = lower(arena, original->body);
-    program->inputs = NEW_ARRAY(arena, Input, original->input_count);
+    adopt_curried_inputs(arena, program);
+    program->body = lower(arena, program->body);
     bool has_statistics = false;
     for (int i = 0; i < original->input_count; i++) {
         Input *input = &program->inputs[i];
-        *input = original->inputs[i];
         has_statistics |= input->column != NULL;
         input->column = input->column ? input->column : column_placeholder(arena, input->var->type);
     }

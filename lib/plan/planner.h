@@ -234,6 +234,8 @@ void add_steps(Planner *p, Place target, const Expr *sum, const Sym *source, Spa
 /* Opens a loop and binds its variables; then, if a position can be without an entry, a block that is skipped
  * there. Gives the loop's own block. `target`, which the body will add to, may be NULL. */
 Block *open_step(Planner *p, const Place *target, const Expr *loop, const Sym *source, Span span);
+/* The same for all of the source, unless it is known to have no entries. */
+bool open_loop(Planner *p, const Expr *loop, const Sym *source);
 const Sym *evaluate_product(Planner *p, const Expr *prod);
 
 /* Binds the loop's variables to the item at a position. */
@@ -295,6 +297,10 @@ bool add_scaled_rows(Planner *p, Place target, const Expr *sum, const Sym *sourc
  * do. */
 void try_matrix_product(Planner *p, Place target, const Expr *sum);
 
+/* list_sizes.c */
+/* Gives the target's lists the room that the sum will need, if that pays. */
+bool size_lists(Planner *p, Place target, const Expr *sum);
+
 /* vectorize.c */
 /* Closes a loop, given its body. */
 void close_vectorized(Planner *p, Block *body);
@@ -355,6 +361,11 @@ const Code *stored_lowest_key(Planner *p, const Column *dict);
 const char *stored_path(const Planner *p, const Column *column);
 /* What the planner keeps for a column, such as its index; NULL at first. */
 const void **stored_memo(Planner *p, const Column *column, const void *topic);
+/* Gives a column of some levels its cells; or the number of its entries, if it is the outermost. */
+void stored_provide(Planner *p, const Column *column, const Code *cells);
+
+/* stored_levels.c */
+void make_levels(Planner *p, const struct Levels *levels);
 
 /* stored_find.c */
 Found stored_find(Planner *p, const Sym *dict, const Sym *key, bool wants_value);

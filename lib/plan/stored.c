@@ -1,5 +1,6 @@
 /* The inputs: their arguments, and reading them where they lie. */
 #include "plan/planner.h"
+#include "store/levels.h"
 
 #include <math.h>
 
@@ -10,6 +11,8 @@ typedef struct {
     bool is_touched;
     const char *path;
     Map memos;
+    const Levels *levels; /* that it is a part of, if the code makes its cells */
+    const Code *made;
 } Stored;
 
 static void add_argument(Planner *p, ArgumentKind kind, const Column *column, const char *path) {
@@ -44,13 +47,33 @@ static Stored *add_arguments(Planner *p, const Column *column, const char *path,
     return stored;
 }
 
+static void add_made(Planner *p, const Column *column, Stored model) {
+    map_put(p->arena, &p->inputs, column, arena_copy(p->arena, &model, sizeof model));
+}
+
+/* The keys of a level have the strings of their field, and so its slots. */
+static void add_levels(Planner *p, const Levels *levels, const char *path) {
+    const Column *dict = levels->curried;
+    for (int level = 0; level < levels->count; level++, dict = dict->values) {
+        add_made(p, dict, (Stored){.is_outermost = level == 0, .path = path, .levels = levels});
+        const Stored *field = map_get(&p->inputs, levels->flat->keys->fields[levels->fields[level]]);
+        if (level < levels->count - 1)
+            add_made(p, dict->keys, (Stored){.slot = field->slot, .path = field->path, .levels = levels});
+        path = arena_format(p->arena, "%s.val", path);
+    }
+}
+
 void bind_inputs(Planner *p) {
     const Program *program = p->plan->program;
     for (int i = 0; i < program->input_count; i++)
         add_arguments(p, program->inputs[i].column, program->inputs[i].var->name, true);
-    for (int i = 0; i < program->input_count; i++)
-        map_put(p->arena, &p->syms, program->inputs[i].var,
-                stored_at(p, program->inputs[i].column, int_code(p, 0)));
+    for (const Input *input = program->inputs; input < program->inputs + program->input_count; input++) {
+        map_put(p->arena, &p->syms, input->var, stored_at(p, input->column, int_code(p, 0)));
+        if (!input->curried)
+            continue;
+        add_levels(p, input->levels, input->curried->name);
+        map_put(p->arena, &p->syms, input->curried, stored_at(p, input->levels->curried, int_code(p, 0)));
+    }
 }
 
 static Stored *touch(Planner *p, const Column *column) {
@@ -98,8 +121,16 @@ static const char *name_of(Planner *p, const char *path) {
     return key ? arena_format(p->arena, "%.*s%s", (int)(key - path), path, key + 4) : path;
 }
 
+void stored_provide(Planner *p, const Column *column, const Code *cells) {
+    touch(p, column)->made = cells;
+}
+
 static const Code *cells_of(Planner *p, const Column *column) {
     const Stored *stored = touch(p, column);
+    if (stored->levels && !stored->made)
+        make_levels(p, stored->levels);
+    if (stored->made)
+        return stored->made;
     const Type *type = column->type;
     const CType *cell =
         type_holds_real(type) || type->kind == TYPE_COV ? &C_DOUBLE : ctype_of_width(column->cells.width);

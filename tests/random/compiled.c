@@ -52,11 +52,14 @@ static const char *const paths[] = {
     "scaled and added",  "read ahead",
     "take turns",        "divide the keys",
     "a matrix product",  "unrolled",
+    "where they lie",    "sized beforehand",
+    "fetched first",
 };
 
 #define INPUTS                                                                                               \
     "input R: {<k: int, j: int, h: int, s: string, t: string, x: real, w: real> -> int} "                    \
     "input M: {<row: int, col: int> -> real} input C: {int -> {int -> real}} input V: {int -> real} "        \
+    "input K: {<s: string, j: int, k: int> -> int} "                                                         \
     "input T: [| <k: int, t: string, x: real> |] input W: {string -> {string -> int}} "
 
 /* Programs for the planner's own paths, which chance would seldom take. */
@@ -115,6 +118,13 @@ static const char *const aimed[] = {
     INPUTS "sum(<s,r> in W) sum(<t,m> in r) sum(<u,n> in W(t)) { s -> { u -> m * n } }",
     INPUTS "sum(<r,m> in R) { r.k -> m * r.j }",
     INPUTS "sum(<a,x> in M) x * V(a.col)",
+    INPUTS "let rows = sum(<k,v> in K) { k.s -> { k.j -> { k.k -> v } } } in "
+           "<all = rows, by = sum(<a,n> in K) { a.s -> n * size(rows(a.s)(a.j + 1)) + W(a.s)(\"a\") }>",
+    INPUTS "sum(<a,m> in K) sum(<b,n> in K) if a.s == b.s && a.k == b.j then { <s=b.s, k=b.k> -> m * n }",
+    INPUTS "let T = sum(<a,x> in M) { a.col -> { a.row -> x } } in "
+           "sum(<i,r> in T) { i -> sum(<k,x> in r) (sum(<j,y> in T(k)) { j -> x * y }) + C(k) }",
+    INPUTS "let T = sum(<i,r> in C) sum(<j,x> in r) { j -> { i -> x } } in "
+           "sum(<i,r> in T) sum(<k,x> in r) { i -> sum(<j,y> in C(k)) x * y }",
     INPUTS "let B = sum(<r,m> in R) { <s = r.k, g = r.h> -> m } in "
            "sum(<a,x> in B) sum(<b,y> in B) if a.s == b.s then { a.g -> { b.g -> x * y } }",
     INPUTS "sum(<k,x> in V) { 1->2, 2->-3, 3->5, 5->7, 8->11, 13->13, 21->17, 34->19, 2->23 }(k) * x",

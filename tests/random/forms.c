@@ -222,6 +222,15 @@ const Theme themes[] = {
                     "promote[mxpr](y) * promote[mxpr](z + 2)"},
     {"MN", 300,
      "sum(<a,x> in M) sum(<b,y> in N) if a.col == b.row && $b then { <row=a.row, col=b.col> -> x*y }"},
+    {"MN", 300,
+     "let t = M - 2.0 * M + sum(<b,y> in N) { b -> y * 1.5 } in sum(<a,x> in M) t(a) + N(a) * has(M, "
+     "<row=a.col, col=$i>)"},
+    {"MN", 300,
+     "(sum(<a,x> in M) { <row=a.row, col=a.col * 99999> -> x }) - sum(<b,y> in N) if $b then { <row=b.col, "
+     "col=b.row * 99999> -> y * $r }"},
+    {"MN", 300,
+     "sum(<a,x> in M) sum(<b,y> in N) if a.row == b.row then { a.col -> { b.col * 99999 -> x * y } }"},
+    {"C", 300, "C - 0.5 * sum(<i,r> in C) sum(<j,x> in r) { j -> { i * 99999 -> x } }"},
     {"RS", 300, "sum(<r,m> in R) sum(<s,n> in S) if r.j == s.j then { <a=r.h, b=s.t, c=$i> -> m * n }"},
     {"C", 300,
      "sum(<i,r> in C) sum(<k,x> in r) sum(<j,y> in C(k)) { <a=i * 1000, i=i, j=j * 999> -> x * y }"},
