@@ -53,7 +53,7 @@ static const char *const paths[] = {
     "take turns",        "divide the keys",
     "a matrix product",  "unrolled",
     "where they lie",    "sized beforehand",
-    "fetched first",
+    "fetched first",     "share one array",
 };
 
 #define INPUTS                                                                                               \
@@ -141,20 +141,34 @@ static bool make_aimed(Arena *arena, Dice *dice, int rows, Program *program, Err
     return true;
 }
 
-/* Fewer programs than this need not reach every path. */
-enum { ENOUGH_PROGRAMS = 1000 };
+/* From this many programs on, a run goes on to seek the paths that chance has missed. */
+enum { ENOUGH_PROGRAMS = 20, MOST_SEEDS_SOUGHT = 100000 };
 
 typedef struct {
     long reached[COUNT_OF(paths)];
     bool shows_code;
+    bool seeks; /* so it runs only aimed programs that take a path for the first time */
 } Trial;
 
-static void tally_paths(Trial *trial, Arena *arena, const Plan *plan) {
+static int count_missed(const Trial *trial) {
+    int missed = 0;
+    for (size_t i = 0; i < COUNT_OF(paths); i++)
+        missed += trial->reached[i] == 0;
+    return missed;
+}
+
+/* Gives whether the plan is to be run. */
+static bool tally_paths(Trial *trial, Arena *arena, const Plan *plan) {
     Buffer out = {0};
     emit_plan(&out, plan);
     const char *outline = buffer_finish(&out, arena);
+    Trial after = *trial;
     for (size_t i = 0; i < COUNT_OF(paths); i++)
-        trial->reached[i] += strstr(outline, paths[i]) != NULL;
+        after.reached[i] += strstr(outline, paths[i]) != NULL;
+    if (trial->seeks && count_missed(&after) == count_missed(trial))
+        return false;
+    *trial = after;
+    return true;
 }
 
 static bool run_once(Arena *arena, const Plan *plan, SdqlEntry *entry, int threads, const Outcome *expected,
@@ -173,12 +187,13 @@ static bool run_once(Arena *arena, const Plan *plan, SdqlEntry *entry, int threa
 static bool check(Trial *trial, Arena *arena, Dice *dice, Program *program, Error *error) {
     if (one_in(dice, 2) && !optimise(arena, program, &(OptOptions){.level = 2}, error))
         return false;
-    Outcome expected = interpret_outcome(arena, program);
     static const double magnifications[] = {1, 1, 100, 1e5, 1e5};
     PlanOptions options = {.magnify = PICK(dice, magnifications),
                            .distortion = (uint64_t)roll(dice, 2) * dice->state};
     const Plan *plan = plan_program(arena, program, &options);
-    tally_paths(trial, arena, plan);
+    if (!tally_paths(trial, arena, plan))
+        return true;
+    Outcome expected = interpret_outcome(arena, program);
     Buffer text = {0};
     emit_c(&text, plan, true);
     Text source = text_of(buffer_finish(&text, arena));
@@ -196,8 +211,11 @@ static bool try_seed(Trial *trial, uint64_t seed) {
     Error error = {0};
     Program program;
     int rows = PICK(&dice, sizes);
-    bool made = one_in(&dice, 5) ? make_aimed(&arena, &dice, rows, &program, &error)
-                                 : generate_program(&arena, seed, rows, &program, &error);
+    bool is_aimed = one_in(&dice, 5);
+    if (trial->seeks && !is_aimed)
+        return true;
+    bool made = is_aimed ? make_aimed(&arena, &dice, rows, &program, &error)
+                         : generate_program(&arena, seed, rows, &program, &error);
     if (!made || !check(trial, &arena, &dice, &program, &error) || trial->shows_code) {
         Buffer text = {0};
         if (made)
@@ -217,7 +235,10 @@ int main(int argc, char **argv) {
     uint64_t count = strtoull(argv[1], NULL, 10), first = argc > 2 ? strtoull(argv[2], NULL, 10) : 1,
              faults = 0;
     Trial trial = {.shows_code = count == 1};
-    for (uint64_t seed = first; seed < first + count; seed++) {
+    for (uint64_t seed = first; seed < first + count + MOST_SEEDS_SOUGHT; seed++) {
+        trial.seeks = seed >= first + count;
+        if (trial.seeks && (count < ENOUGH_PROGRAMS || count_missed(&trial) == 0))
+            break;
         faults += !try_seed(&trial, seed);
         (void)fflush(stdout);
     }
