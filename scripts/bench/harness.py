@@ -32,7 +32,9 @@ class Entries:
     def canonical(self) -> "Entries":
         kept = self.values != 0
         indices, values = self.indices[:, kept], self.values[kept]
-        order = np.lexsort(indices[::-1]) if len(indices) else slice(None)
+        if not indices.size:
+            return Entries(indices, values)
+        order = np.argsort(np.ravel_multi_index(tuple(indices), indices.max(axis=1) + 1), kind="stable")
         return Entries(indices[:, order], values[order])
 
     def agrees_with(self, other: "Entries") -> bool:
@@ -116,8 +118,8 @@ def answer_path() -> Path:
     return DATA / "answer.sdq"
 
 
-def check_answer(what: str, expected: Entries) -> None:
-    if not entries_of(answer_path(), len(expected.indices)).agrees_with(expected):
+def check_answer(what: str, *expected: Entries) -> None:
+    if not all(map(entries_of(answer_path(), len(expected[0].indices)).canonical().agrees_with, expected)):
         sys.exit(f"{what}: the answers differ")
 
 
