@@ -53,7 +53,7 @@ static void take_groups(Ir *ir, Statement *loop, double steps) {
     ir_update(ir, addition->target, "+=", subtotal);
     ir_close(ir, outer);
     loop->swept_row = 0;
-    loop->body->times *= GROUP / 2 / steps;
+    loop->body->times *= GROUP / 2.0 / steps;
 }
 
 void ir_unroll(Ir *ir, Statement *loop) {

@@ -60,7 +60,7 @@ static const Place *place_of(const Planner *p, const Expr *dict) {
 static void consider(Search *s, const Expr *e) {
     if (e->kind == EXPR_VAR && map_get(&s->values, e->var))
         e = map_get(&s->values, e->var);
-    if ((e->kind != EXPR_LOOKUP && !is_op(e, OP_HAS)) || s->found.count == MOST_LOOKUPS)
+    if (!is_search(e) || s->found.count == MOST_LOOKUPS)
         return;
     const Place *dict = place_of(s->p, e->args[0]);
     for (int i = 0; dict && i < s->found.count; i++)

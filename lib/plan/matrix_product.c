@@ -19,7 +19,7 @@ typedef struct {
 } Index;
 
 typedef struct {
-    const Expr *last, *x, *y;
+    const Expr *last, *row, *x, *y; /* `row` is T(k), which the last loop may know by a name */
     Exprs keys;
     int outer_keys; /* those before the first that has j in it */
     Index i, j, k;
@@ -50,17 +50,22 @@ static bool find_indices(Product *m, const Expr *key) {
 /* Follows the nest to its last loop and on to its term, which it gives; or NULL. */
 static const Expr *read_nest(Planner *p, Product *m, const Expr *e) {
     bool is_plain = false;
+    Map named = {0};
     for (;; e = e->args[1]) {
         if (e->count > 0 && e->args[0]->has_loop)
             return NULL;
         if (e->kind == EXPR_SUM) {
+            const Expr *value = e->args[0]->kind == EXPR_VAR ? map_get(&named, e->args[0]->var) : NULL;
             m->last = e;
+            m->row = value ? value : e->args[0];
             m->pairs *= facts_of(p->analysis, e->args[0])->count;
         } else if (is_singleton(e)) {
             PUSH(p->arena, m->keys, e->args[0]);
         } else if (is_when(e)) {
             m->pairs *= facts_of(p->analysis, e->args[0])->chance;
-        } else if (e->kind != EXPR_LET) {
+        } else if (e->kind == EXPR_LET) {
+            map_put(p->arena, &named, e->var, e->args[0]);
+        } else {
             return is_plain ? e : NULL;
         }
         is_plain = e->kind == EXPR_SUM || (is_plain && is_singleton(e));
@@ -68,7 +73,7 @@ static const Expr *read_nest(Planner *p, Product *m, const Expr *e) {
 }
 
 static bool match(Planner *p, Product *m, const Expr *sum) {
-    const Expr *term = read_nest(p, m, sum), *row = term ? m->last->args[0] : NULL;
+    const Expr *term = read_nest(p, m, sum), *row = m->row;
     if (!term || m->last == sum || sum->type->has_array || !is_op(term, OP_MUL) ||
         !is_plain_number(term->type) || row->kind != EXPR_LOOKUP || !is_atom(row->args[0]) ||
         row->args[0]->type->has_array || !is_known(p, NULL, row->args[0]) || !is_atom(row->args[1]))
@@ -94,7 +99,7 @@ static double shape_index(Planner *p, Index *index, const Facts *facts) {
 }
 
 static bool may_pay(Planner *p, Product *m) {
-    const Facts *table = facts_of(p->analysis, m->last->args[0]->args[0]);
+    const Facts *table = facts_of(p->analysis, m->row->args[0]);
     if (!table->key || !table->value->key || !type_is_scalar(table->key->type))
         return false;
     double height = shape_index(p, &m->i, facts_of(p->analysis, m->i.e)) + 8,
@@ -133,7 +138,7 @@ static void fill_left(Planner *p, const Product *m, const Code *matrix, const Ex
 }
 
 static void fill_right(Planner *p, const Product *m, const Code *matrix) {
-    Item row = open_items(p, evaluate(p, m->last->args[0]->args[0]));
+    Item row = open_items(p, evaluate(p, m->row->args[0]));
     if (!row.key)
         return;
     const Code *k = ir_let(p->ir, "k", own_number(p, m->k.shape, row.key));
