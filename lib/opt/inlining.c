@@ -3,13 +3,20 @@
  *   let x = e in body              ~>   body with e for x
  *   let r = <a = e1, ...> in body  ~>   let a = e1 in ... body with <a = a, ...> for r
  *
- * No work may be repeated: e is trivial, or is used once and not in a loop. A loop keeps its name. */
+ * No work may be repeated: e is trivial, or is used once and not in a loop. A loop keeps its name, unless it
+ * makes a dictionary that is only a term of the result: that is then never built apart. */
 #include "opt/rules.h"
 
 enum { WIDEST_RECORD = 256 };
 
 static const Expr *use_in_loop(void *var, const Expr *part, const Path *path) {
     return is_var(part, var) && path_has(path, in_loop) ? part : NULL;
+}
+
+static bool is_term_of(const Expr *total, const Var *var) {
+    if (total->kind == EXPR_LET)
+        return is_term_of(total->args[1], var);
+    return is_op(total, OP_ADD) && (is_var(total->args[0], var) || is_term_of(total->args[0], var));
 }
 
 static const Expr *split_record(Builder *b, const Expr *let) {
@@ -33,8 +40,10 @@ static const Expr *inline_let(Rewriter *rw, const Expr *e) {
         return split_record(rw->b, e);
     /* A range in a loop's head is counted through, but one with a name is built. */
     bool is_free = is_trivial(is_op(value, OP_RANGE) ? value->args[0] : value);
-    if (is_free || (!value->has_loop && count_uses(body, e->var) == 1 &&
-                    !search(body, NULL, use_in_loop, (void *)e->var)))
+    bool may_move = !value->has_loop ||
+                    (value->kind == EXPR_SUM && value->type->kind == TYPE_DICT && is_term_of(body, e->var));
+    if (is_free ||
+        (may_move && count_uses(body, e->var) == 1 && !search(body, NULL, use_in_loop, (void *)e->var)))
         return substitute(rw->b, body, e->var, value);
     return NULL;
 }

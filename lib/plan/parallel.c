@@ -188,14 +188,13 @@ static void add_share(Planner *p, Place part, const Expr *sum, const Sym *source
     add_steps(p, part, sum, source, span);
 }
 
-void add_in_parallel(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
+static void add_by_parts(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
     Ir *ir = p->ir;
     const Shape *shape = target.shape;
     const Code *worker = code_deref(ir->worker), *first = int_code(p, 0);
     const Code *parts =
         ir_let(ir, "parts", scratch_array(p, new_pool(p), shape->ctype, code_member(worker, "count")));
     const Code *so_far = ir_let(ir, "so_far", target.code);
-    span = (Span){ir_let(ir, "begin", span.begin), ir_let(ir, "end", span.end)};
 
     Block *outer = ir_parallel(ir);
     Place part = place_within(target, shape, ir_mutable(ir, "part", shape->ctype, so_far));
@@ -227,5 +226,22 @@ void add_in_parallel(Planner *p, Place target, const Expr *sum, const Sym *sourc
     else if (target.pool)
         ir_perform(
             ir, CALL(&C_VOID, "sdql_discard", ir->worker, target.pool, code_bool(p->arena, outer->repeats)));
+    ir_close(ir, outer);
+}
+
+/* An array needs no parts for a sum that meets each key once, whatever other terms add to it. */
+void add_in_parallel(Planner *p, Place target, const Expr *sum, const Sym *source, Span span) {
+    Ir *ir = p->ir;
+    const Shape *shape = target.shape;
+    span = (Span){ir_let(ir, "begin", span.begin), ir_let(ir, "end", span.end)};
+    if (shape->rep != &REP_DENSE || !shape->is_root || shape->value->allocates ||
+        !facts_of(p->analysis, sum)->once) {
+        add_by_parts(p, target, sum, source, span);
+        return;
+    }
+    ir_note(ir, "the threads share one array");
+    target.code = ir_let(ir, "cells", target.code);
+    Block *outer = ir_parallel(ir);
+    add_share(p, target, sum, source, span);
     ir_close(ir, outer);
 }
