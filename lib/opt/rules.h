@@ -11,4 +11,4 @@ extern const Rewrite memoization, memoization_of_levels, memoization_of_products
 extern const Rewrite domain_check, disjunction, disjunction_common_part, aggregation_pushdown, join_order;
 extern const Rewrite interval_join, intersection, intersection_of_rows, semi_join, semi_naive, idle_test;
 extern const Rewrite regrouping, unused_fields, transposition, currying, currying_of_terms, late_fields;
-extern const Rewrite sparse_loop, isolation, histogram, divisor_check;
+extern const Rewrite sparse_loop, isolation, early_fields, histogram, divisor_check;

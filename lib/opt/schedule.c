@@ -31,5 +31,6 @@ const Phase schedule[] = {
     {.once = true, .rewrites = REWRITES(&semi_join, &intersection_of_rows)},
     {.rewrites = REWRITES(TIDYING, &factorization_of_keys, &code_motion, &common_subexpressions)},
     {.rewrites = REWRITES(TIDYING, &idle_test, &common_subexpressions, &horizontal_fusion)},
+    {.once = true, .rewrites = REWRITES(&early_fields)},
     {0},
 };

@@ -230,6 +230,8 @@ const Theme themes[] = {
      "col=b.row * 99999> -> y * $r }"},
     {"MN", 300,
      "sum(<a,x> in M) sum(<b,y> in N) if a.row == b.row then { a.col -> { b.col * 99999 -> x * y } }"},
+    {"RS", 300, "sum(<r,m> in R) sum(<s,n> in S) if r.j == s.j && s.x < r.x + $r then { s.t -> m * n }"},
+    {"R", 300, "sum(<r,m> in R) { r.j -> 1 + sum(<s,n> in R) if s.h == r.h && s.k > r.k + $i then n * s.j }"},
     {"C", 300, "C - 0.5 * sum(<i,r> in C) sum(<j,x> in r) { j -> { i * 99999 -> x } }"},
     {"RS", 300, "sum(<r,m> in R) sum(<s,n> in S) if r.j == s.j then { <a=r.h, b=s.t, c=$i> -> m * n }"},
     {"C", 300,
