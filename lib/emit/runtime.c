@@ -7,8 +7,8 @@
 // clang-format off
 __asm__(".pushsection .rodata\nruntime_text:\n"
         EMBED("abi") EMBED("memory") EMBED("worker") EMBED("pool") EMBED("scalar") EMBED("table") EMBED("index")
-        EMBED("text") EMBED("cov") EMBED("product") EMBED("matrix") EMBED("matrix_product") EMBED("result")
-        ".byte 0\n.popsection");
+        EMBED("runs") EMBED("text") EMBED("cov") EMBED("product") EMBED("matrix") EMBED("matrix_product")
+        EMBED("result") ".byte 0\n.popsection");
 // clang-format on
 extern const char runtime_text[] __attribute__((visibility("hidden")));
 

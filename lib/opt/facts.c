@@ -181,6 +181,7 @@ Facts *facts_join(Arena *arena, const Facts *a, const Facts *b) {
     facts->most = fmax(a->most, b->most);
     facts->once = a->once && b->once;
     facts->in_runs = a->in_runs && b->in_runs;
+    facts->run_field = !a->key ? b->run_field : !b->key ? a->run_field : 0;
     facts->count = fmax(a->count, b->count);
     facts->updates = fmax(a->updates, b->updates);
     facts->distinct = fmin(facts_span(facts), facts->origin ? a->distinct : a->distinct + b->distinct);
@@ -235,6 +236,7 @@ static Facts *held(Arena *arena, const Facts *original, Role role) {
         return facts;
     if (role != AS_VALUE) {
         facts->once = facts->in_runs = true;
+        facts->run_field = 0;
         facts->updates = facts->count;
     }
     facts->key = held(arena, original->key, AS_KEY);

@@ -30,6 +30,7 @@ struct Facts {
     /* How an expression that builds it meets its keys: each only once; or, at least, all the updates of
      * one key in a row. */
     bool once, in_runs;
+    int run_field; /* or those of one value of this field of the key, counted from 1; 0 for none */
 
     /* Estimates. */
     double count;    /* dictionary: entries */

@@ -70,6 +70,16 @@ static bool ascends(const Sum *sum, const Facts *key) {
     return key->type->kind == TYPE_RECORD;
 }
 
+/* Of the key's fields that ascend, the one that makes the shortest runs. */
+static int run_field_of(const Sum *sum, const Facts *key) {
+    int best = 0;
+    for (int i = 0; i < key->type->field_count; i++)
+        if (ascends(sum, key->fields[i]) &&
+            (!best || key->fields[i]->distinct > key->fields[best - 1]->distinct))
+            best = i + 1;
+    return best;
+}
+
 /* Whether the key has nothing in it but the loop key's first `length` fields. */
 static bool within_prefix(const Sum *sum, const Facts *key, int length) {
     for (int i = 0; i < length; i++)
@@ -124,6 +134,7 @@ static Facts *accumulate(const Sum *sum, const Facts *term, const Path *path, do
     total->once = apart && term->once;
     /* A key that is fixed within a step, and ascends from one to the next, never comes back. */
     total->in_runs = (apart && term->in_runs) || ascends(sum, term->key) || is_sorted_prefix(sum, &here);
+    total->run_field = run_field_of(sum, term->key);
     total->most = fmin(term->most * sum->source->most, facts_span(term->key));
     total->updates = term->updates * meeting;
     total->count = fmin(term->count * meeting, apart ? total->most : fmin(total->most, term->key->distinct));

@@ -21,6 +21,7 @@ const CType C_LIST =
     STRUCT("SdqlList", 16, {"data", POINTER(C_VOID)}, {"count", &C_UINT32}, {"capacity", &C_UINT32});
 const CType C_INDEXED = STRUCT("SdqlIndexed", 24, {"list", &C_LIST}, {"positions", POINTER(C_UINT32)});
 const CType C_RANKED = STRUCT("SdqlRanked", 40, {"list", &C_LIST}, {"bits", POINTER(C_UINT64)});
+const CType C_RUNS = STRUCT("SdqlRuns", 40, {"list", &C_LIST}, {"size", &C_INT64}, {"start", &C_INT64});
 const CType C_TABLE = STRUCT("SdqlTable", 32, {"list", &C_LIST});
 const CType C_MATRIX = STRUCT("SdqlMatrix", 32, {"width", &C_INT64});
 const CType C_PRODUCT = STRUCT("SdqlProduct", 48, {"left", POINTER(C_DOUBLE)}, {"right", POINTER(C_DOUBLE)},

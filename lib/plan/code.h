@@ -23,7 +23,8 @@ struct CType {
 extern const CType C_VOID, C_BOOL, C_CHAR, C_INT8, C_INT16, C_INT32, C_INT64, C_UINT16, C_UINT32, C_UINT64,
     C_DOUBLE;
 /* The runtime's. */
-extern const CType C_TEXT, C_LIST, C_INDEXED, C_RANKED, C_TABLE, C_PRODUCT, C_MATRIX, C_WORKER, C_ARGUMENT;
+extern const CType C_TEXT, C_LIST, C_INDEXED, C_RANKED, C_TABLE, C_RUNS, C_PRODUCT, C_MATRIX, C_WORKER,
+    C_ARGUMENT;
 
 const CType *ctype_pointer(Arena *arena, const CType *target);
 const CType *ctype_const_pointer(Arena *arena, const CType *target);

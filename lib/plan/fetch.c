@@ -75,8 +75,7 @@ static void fetch_cell(const Step *step, Place dict, const Expr *key) {
         shape->rep->prefetch(step->p, dict, evaluate_later(step, CELL_AHEAD, key));
 }
 
-/* Asks for where the row that the lookup finds has its entries, or for the first of those. */
-static void fetch_row(Planner *p, const Expr *lookup, bool entries) {
+void fetch_row(Planner *p, const Expr *lookup, bool entries) {
     const Sym *dict = evaluate(p, lookup->args[0]);
     if (dict->origin) {
         stored_prefetch(p, evaluate(p, lookup), entries);
@@ -84,10 +83,12 @@ static void fetch_row(Planner *p, const Expr *lookup, bool entries) {
         dict->place->shape->rep->prefetch(p, *dict->place, evaluate(p, lookup->args[1]));
     } else {
         Found row = dict->place->shape->rep->find(p, dict, evaluate(p, lookup->args[1]));
+        const Shape *list = row.value->place->shape;
         const Code *data = code_member(row.value->place->code, "data");
         ir_perform(p->ir, CALL(&C_VOID, "sdql_prefetch",
                                code_select(row.found, data, code_blank(p->arena, data->type)), int_code(p, 0),
-                               code_with_int(code_sizeof(p->arena, row.value->place->shape->entry), "*", 4)));
+                               code_with_int(code_sizeof(p->arena, list->entry), "*",
+                                             list->facts->count < 2 ? 1 : 4)));
     }
 }
 

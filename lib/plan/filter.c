@@ -20,6 +20,7 @@ typedef struct {
     const Code *start, *size; /* of the batch */
     const Code *kept, *count; /* positions in it; NULL while they are all there */
     double chance;
+    int most; /* steps in one */
 } Batch;
 
 static bool is_columnwise(const Planner *p, const Expr *e) {
@@ -56,7 +57,7 @@ static int narrow_by_columns(Planner *p, Batch *batch, const Exprs *conditions) 
         return 0;
     const Code *flags = ir_array(ir, "flags", &C_BOOL, BATCH), *all = code_bool(p->arena, true);
     Block *outer = ir->block;
-    const Code *i = ir_for(ir, "i", int_code(p, 0), batch->size, BATCH);
+    const Code *i = ir_for(ir, "i", int_code(p, 0), batch->size, batch->most);
     ir->block->owner->is_simd = true;
     bind_step(p, batch, code_binary(batch->start, "+", i));
     int taken = 0;
@@ -78,8 +79,8 @@ static int narrow_by_columns(Planner *p, Batch *batch, const Exprs *conditions) 
 /* Opens a loop over the positions that are left, and gives the current one, counted from the batch's start.
  */
 static const Code *open_kept(Planner *p, const Batch *batch) {
-    const Code *i =
-        ir_for(p->ir, "i", int_code(p, 0), batch->count ? batch->count : batch->size, BATCH * batch->chance);
+    const Code *i = ir_for(p->ir, "i", int_code(p, 0), batch->count ? batch->count : batch->size,
+                           batch->most * batch->chance);
     return batch->count ? ir_let(p->ir, "offset", code_index(batch->kept, i)) : i;
 }
 
@@ -122,26 +123,17 @@ static void keep_own_keys(Planner *p, Batch *batch, Fetch addition) {
     close_pass(p, batch, pass, is_own_key(p, addition.dict, sym_bind(p, "key", evaluate(p, addition.key))));
 }
 
-/* Hashing a text once more costs what a second round of prefetching would save. */
-static bool has_text(const Shape *key) {
-    for (int i = 0; i < key->field_count; i++)
-        if (key->fields[i] && has_text(key->fields[i]))
-            return true;
-    return key->kind != SHAPE_CODE && key->facts->type->kind == TYPE_STRING;
-}
-
 static void prefetch(Planner *p, const Batch *batch, Fetch fetch) {
     if (!fetch.key)
         return;
-    const Representation *rep = fetch.dict.shape->rep;
-    Block *outer = p->ir->block;
-    ir_note(p->ir, "prefetched");
-    for (int pass = 0; pass < (has_text(fetch.dict.shape->key) ? 1 : 2); pass++) {
+    ir_note(p->ir, fetch.row ? "prefetched from an array of tables" : "prefetched");
+    Block *outer = ir_if(p->ir, has_outgrown_caches(p, fetch)), *inside = p->ir->block;
+    for (int round = 0; round < count_rounds(fetch); round++) {
         bind_step(p, batch, code_binary(batch->start, "+", open_kept(p, batch)));
-        const Sym *key = sym_bind(p, "key", evaluate(p, fetch.key));
-        (pass == 0 ? rep->prefetch : rep->prefetch_entry)(p, fetch.dict, key);
-        ir_close(p->ir, outer);
+        fetch_in_round(p, fetch, round);
+        ir_close(p->ir, inside);
     }
+    ir_close(p->ir, outer);
 }
 
 static bool is_worth_sifting(const Planner *p, const Expr *lookup) {
@@ -219,20 +211,28 @@ bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *so
     Lookups joins = required_lookups(p, sum, body), all = required_lookups(p, sum, sum->args[1]);
     Fetch addition = fetch_for_addition(p, sum, target, body);
     bool gains = chance <= NEARLY_ALWAYS || addition.key;
-    for (int i = 0; i < all.count; i++)
-        gains |= is_worth_sifting(p, all.items[i]) || fetch_for_lookup(p, all.items[i]).key;
+    int most = BATCH;
+    for (int i = 0; i < all.count; i++) {
+        Fetch fetch = fetch_for_lookup(p, all.items[i]);
+        gains |= is_worth_sifting(p, all.items[i]) || fetch.key;
+        /* What three rounds ask for would not stay in the caches. */
+        most = fetch.key && count_rounds(fetch) > 2 ? BATCH / 4 : most;
+    }
     if (!gains)
         return false;
 
     Block *outer = ir->block;
     ir_note(ir, "filtered in batches");
     span.end = ir_let(ir, "end", span.end);
-    Batch batch = {.sum = sum, .source = source, .chance = 1, .kept = ir_array(ir, "kept", &C_UINT16, BATCH)};
-    batch.start = ir_for(ir, "batch", span.begin, span.end, steps / BATCH);
-    ir->block->owner->step = BATCH;
-    batch.size =
-        ir_let(ir, "size",
-               CALL(&C_INT64, "sdql_least", code_binary(span.end, "-", batch.start), int_code(p, BATCH)));
+    Batch batch = {.sum = sum,
+                   .source = source,
+                   .chance = 1,
+                   .most = most,
+                   .kept = ir_array(ir, "kept", &C_UINT16, BATCH)};
+    batch.start = ir_for(ir, "batch", span.begin, span.end, steps / most);
+    ir->block->owner->step = most;
+    batch.size = ir_let(
+        ir, "size", CALL(&C_INT64, "sdql_least", code_binary(span.end, "-", batch.start), int_code(p, most)));
     int done = narrow_by_columns(p, &batch, &conditions);
     if (target.own_keys_only)
         keep_own_keys(p, &batch, addition);

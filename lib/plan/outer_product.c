@@ -65,7 +65,8 @@ static double extent(const Planner *p, const Expr *loop) {
 
 /* The total reaches the target cell by cell, which a list that counts on the steps' order would not take. */
 static bool takes_any_order(const Facts *facts) {
-    return !facts->key || (!facts->once && !facts->in_runs && takes_any_order(facts->value));
+    return !facts->key ||
+           (!facts->once && !facts->in_runs && !facts->run_field && takes_any_order(facts->value));
 }
 
 static bool is_worth_it(Planner *p, const Expr *sum, const Nest *nest, bool is_square) {

@@ -121,9 +121,12 @@ static Span share_of(Planner *p, Share share, const Sym *source, Span span) {
 static bool divides_keys(Planner *p, Place target, const Expr *sum, const Sym *source) {
     enum { STEPS_PER_KEY = 32 };
     const Shape *shape = target.shape;
-    return shape->rep == &REP_HASH && shape->is_root && !shape->key->allocates && !shape->value->allocates &&
-           STEPS_PER_KEY * shape->facts->count > facts_of(p->analysis, sum->args[0])->count &&
-           can_batch(p, sum, source) && fetch_for_addition(p, sum, target, sum->args[1]).key;
+    if (shape->rep != &REP_HASH || !shape->is_root || shape->key->allocates || shape->value->allocates ||
+        STEPS_PER_KEY * shape->facts->count <= facts_of(p->analysis, sum->args[0])->count ||
+        !can_batch(p, sum, source))
+        return false;
+    const Expr *key = fetch_for_addition(p, sum, target, sum->args[1]).key;
+    return key && !facts_too_loose(facts_of(p->analysis, key));
 }
 
 /* `path` leads from a worker's part to the field that is being merged. */

@@ -118,7 +118,7 @@ typedef struct {
 } Representation;
 
 extern const Representation REP_ARRAY, REP_SINGLE, REP_LIST, REP_DENSE, REP_BITMAP, REP_INDEXED,
-    REP_WORKSPACE, REP_FRONTIER, REP_RANKED, REP_HASH, REP_LATE_HASH, REP_OUTPUT;
+    REP_WORKSPACE, REP_FRONTIER, REP_RANKED, REP_HASH, REP_LATE_HASH, REP_RUNS, REP_OUTPUT;
 
 typedef enum {
     SHAPE_SCALAR,
@@ -269,11 +269,20 @@ const Code *sift(Planner *p, const Expr *lookup);
 typedef struct {
     const Expr *key;
     Place dict;
+    const Expr *row;    /* or NULL: `dict` is an array of tables, and this key picks one */
+    const Expr *lookup; /* NULL for an addition */
 } Fetch;
 Fetch fetch_for_lookup(const Planner *p, const Expr *lookup);
 Fetch fetch_for_addition(const Planner *p, const Expr *loop, Place target, const Expr *e);
+/* A batch asks in rounds, each for what the last one's memory points to: slots, entries, and their lists. */
+int count_rounds(Fetch fetch);
+void fetch_in_round(Planner *p, Fetch fetch, int round);
+/* NULL if that cannot be told. */
+const Code *has_outgrown_caches(const Planner *p, Fetch fetch);
 
 /* fetch.c */
+/* Asks for where the row that the lookup finds has its entries, or for the first of those. */
+void fetch_row(Planner *p, const Expr *lookup, bool entries);
 /* Of an array; any index is safe. */
 void prefetch_element(Planner *p, const Code *element);
 /* In a loop's body: whether the loops around it come to most rows of a stored column, in order. */
@@ -476,6 +485,8 @@ void append_part(Planner *p, Place dict, Place part);
 const Code *words_of_keys(Planner *p, Place dict, const Code *(*word)(Planner *, const Shape *, const Sym *));
 
 /* rep_hash.c */
+/* For a table, or a list in runs, that has room for another entry. */
+void add_by_hash(Planner *p, Place dict, const Sym *key, Term value);
 /* Whether the key falls to this worker, if they divide a table's keys between them. */
 const Code *is_own_key(Planner *p, Place table, const Sym *key);
 

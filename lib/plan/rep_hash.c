@@ -44,14 +44,20 @@ typedef struct {
     const Code *tag, *slot;
 } Probe;
 
+/* The runtime's function for this kind of slots. */
+static const char *for_slots(const Planner *p, Place dict, const char *job) {
+    return arena_format(p->arena, "sdql_%s%s", dict.shape->ctype == &C_RUNS ? "run_" : "", job);
+}
+
 /* Sets `at` to the key's position; or to -1, and then the probe's slot is free. The table has slots. */
 static Probe probe(Planner *p, Place dict, const Sym *key, const Code *at) {
     Ir *ir = p->ir;
     const Code *tag = ir_let(ir, "tag", tag_of(p, dict.shape->key, key));
-    const Code *slot = ir_mutable(ir, "slot", &C_INT64, CALL(&C_INT64, "sdql_home", dict.code, tag));
+    const Code *slot =
+        ir_mutable(ir, "slot", &C_INT64, CALL(&C_INT64, for_slots(p, dict, "home"), dict.code, tag));
     Block *outer = ir_repeat(ir, 1);
-    ir_assign(ir, slot, CALL(&C_INT64, "sdql_probe", dict.code, tag, slot));
-    ir_assign(ir, at, CALL(&C_INT64, "sdql_position", dict.code, slot));
+    ir_assign(ir, slot, CALL(&C_INT64, for_slots(p, dict, "probe"), dict.code, tag, slot));
+    ir_assign(ir, at, CALL(&C_INT64, for_slots(p, dict, "position"), dict.code, slot));
     ir_break_if(ir, code_with_int(at, "<", 0));
     ir_break_if(ir, syms_equal(p, list_item(p, dict, at).key, key));
     ir_update(ir, slot, "+=", int_code(p, 1));
@@ -59,23 +65,27 @@ static Probe probe(Planner *p, Place dict, const Sym *key, const Code *at) {
     return (Probe){tag, slot};
 }
 
-static void add(Planner *p, Place dict, const Sym *key, Term value) {
+void add_by_hash(Planner *p, Place dict, const Sym *key, Term value) {
     Ir *ir = p->ir;
     int position = p->position;
-    Block *outer = ir_if(ir, list_is_full(p, dict));
-    ir_assign(ir, dict.code,
-              CALL(&C_TABLE, "sdql_grow_table", ir->worker, dict.pool, dict.code,
-                   code_sizeof(p->arena, dict.shape->entry)));
-    ir_close(ir, outer);
     const Code *at = ir_mutable(ir, "at", &C_INT64, NULL);
     Probe free = probe(p, dict, key, at);
-    ir_if(ir, code_with_int(at, "<", 0));
+    Block *outer = ir_if(ir, code_with_int(at, "<", 0));
     ir_assign(ir, at, list_count(p, dict));
-    ir_perform(ir, CALL(&C_VOID, "sdql_claim", dict.code, free.slot, free.tag, at));
+    ir_perform(ir, CALL(&C_VOID, for_slots(p, dict, "claim"), dict.code, free.slot, free.tag, at));
     list_append(p, dict, key);
     ir_close(ir, outer);
     p->position = position;
     add_to_entry(p, dict, at, value);
+}
+
+static void add(Planner *p, Place dict, const Sym *key, Term value) {
+    Block *outer = ir_if(p->ir, list_is_full(p, dict));
+    ir_assign(p->ir, dict.code,
+              CALL(&C_TABLE, "sdql_grow_table", p->ir->worker, dict.pool, dict.code,
+                   code_sizeof(p->arena, dict.shape->entry)));
+    ir_close(p->ir, outer);
+    add_by_hash(p, dict, key, value);
 }
 
 static Found find(Planner *p, const Sym *dict, const Sym *key) {

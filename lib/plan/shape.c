@@ -7,7 +7,7 @@
 /* Of equal costs the first wins. A hash table always applies, and nothing else holds an array. */
 static const Representation *const representations[] = {
     &REP_ARRAY,     &REP_SINGLE,  &REP_LIST,   &REP_DENSE,     &REP_BITMAP, &REP_FRONTIER,
-    &REP_WORKSPACE, &REP_INDEXED, &REP_RANKED, &REP_LATE_HASH, &REP_HASH,
+    &REP_WORKSPACE, &REP_INDEXED, &REP_RANKED, &REP_LATE_HASH, &REP_RUNS,   &REP_HASH,
 };
 
 typedef LIST(Usage *) Usages;

@@ -54,6 +54,7 @@ static const char *const paths[] = {
     "a matrix product",  "unrolled",
     "where they lie",    "sized beforehand",
     "fetched first",     "share one array",
+    "run by run",        "array of tables",
 };
 
 #define INPUTS                                                                                               \
@@ -117,6 +118,11 @@ static const char *const aimed[] = {
     INPUTS "sum(<a,m> in R) sum(<b,n> in R) if a.k == b.k then { <i = a.j, j = b.h> -> m * n }",
     INPUTS "sum(<s,r> in W) sum(<t,m> in r) sum(<u,n> in W(t)) { s -> { u -> m * n } }",
     INPUTS "sum(<r,m> in R) { r.k -> m * r.j }",
+    INPUTS "sum(<a,x> in M) sum(<j,y> in C(a.col)) { <r = a.row, y = floor(y)> -> { j % 2 -> x } }",
+    INPUTS "sum(<a,x> in M) if a.col != 1 then { <x = x * x, r = a.row> -> a.col - 2 }",
+    INPUTS "sum(<r,m> in R) { r.j -> { r.x * 0.5 + r.k % 7 -> m } }",
+    INPUTS "let i = sum(<r,m> in R) { <k = r.k, x = r.x> -> { r -> m } } in sum(<a,x> in M) "
+           "let t = (sum(<r,m> in i(<k = a.col - 1, x = x>)) r.w * m) in if t != 0.0 then t * x",
     INPUTS "sum(<a,x> in M) x * V(a.col)",
     INPUTS "let rows = sum(<k,v> in K) { k.s -> { k.j -> { k.k -> v } } } in "
            "<all = rows, by = sum(<a,n> in K) { a.s -> n * size(rows(a.s)(a.j + 1)) + W(a.s)(\"a\") }>",
