@@ -17,8 +17,7 @@ static inline bool parse_integer(Text text, int64_t *value) {
     return (i == text.length && i > 0 && i <= SAFE_DIGITS) || parse_long_integer(text, value);
 }
 
-/* A decimal with an optional exponent. False if it is too large for a double, or so small that it would be 0.
- */
+/* A decimal with an optional exponent. False if it is too large for a double, or would round to 0. */
 bool parse_decimal(Text text, double *value);
 /* The same; or inf, infinity or nan in any case; or with Fortran's D for the exponent. */
 bool parse_real(Text text, double *value);

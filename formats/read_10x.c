@@ -24,8 +24,7 @@ static const char *path_of(const Source *folder, Arena *scratch, const char *pre
     return NULL;
 }
 
-/* What stands before each file's name, as a sample's name does in a download from GEO. NULL after an error.
- */
+/* What precedes each file's name, as a sample's name does in a download from GEO. NULL after an error. */
 static const char *find_prefix(const Source *folder, Arena *scratch) {
     if (path_of(folder, scratch, "", "matrix.mtx"))
         return "";

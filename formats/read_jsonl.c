@@ -206,8 +206,7 @@ static int64_t token_length(Text text) {
     return length;
 }
 
-/* Python writes NaN and Infinity, which JSON lacks; and an integer past 64 bits is a string, as in a table.
- */
+/* Python writes NaN and Infinity, which JSON lacks. An integer past 64 bits is a string, as in a table. */
 static void respell(Buffer *out, Text line) {
     for (Text token; line.length; line = text_from(line, token.length)) {
         token = (Text){line.data, token_length(line)};

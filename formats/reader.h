@@ -1,5 +1,4 @@
-/* The readers of text. Each takes the lines of a source and gives an entry's value and form, not yet sealed.
- */
+/* The readers of text. Each takes a source's lines and gives an entry's value and form, not yet sealed. */
 #pragma once
 
 #include "formats/sheet.h"

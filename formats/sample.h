@@ -24,8 +24,7 @@ typedef struct {
     Row remark;    /* the # line directly above the first row; its width is 0 if there is none */
 } Sample;
 
-/* A `delimiter` of 0 is detected, and `usual`, if that is not 0, is favoured. NULL if the table is too wide.
- */
+/* A `delimiter` of 0 is detected, and `usual`, unless 0, is favoured. NULL if the table is too wide. */
 const Sample *sample_take(Source *source, char delimiter, char usual, Arena *scratch);
 
 static inline Text sample_cell(const Sample *sample, const Row *row, int64_t index) {

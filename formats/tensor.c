@@ -148,8 +148,7 @@ static void add_entry(Tensor *tensor, int64_t row, int64_t column, int64_t value
         numbers_add(&tensor->piles[i], &entry[i], 1);
 }
 
-/* An array lists each column from the top; if it is symmetric, from the diagonal; if skew, from below that.
- */
+/* An array lists each column from the top; if symmetric, from the diagonal; if skew, from below that. */
 static bool place_array(Tensor *tensor) {
     const TensorFile *file = &tensor->file;
     NumberPile listed = tensor->piles[2];

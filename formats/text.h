@@ -20,8 +20,7 @@ Text take_line(Text *lines);
 /* Takes what comes before the next `separator`, and that too. After the last piece `rest->data` is NULL. */
 Text take_until(Text *rest, char separator);
 Text trim(Text text);
-/* These two also know the no-break space and its narrow form, which spreadsheets and web pages leave behind.
- */
+/* These two also know the no-break space and its narrow form, which spreadsheets and web pages leave. */
 Text trim_all_spaces(Text text);
 int space_length(Text text);
 

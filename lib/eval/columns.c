@@ -39,10 +39,6 @@ Value value_from_column(Arena *arena, const Column *column, int64_t row) {
 
 static void fill(Arena *arena, Column *column, const Value *values, int64_t count);
 
-static Cells wide_cells(const void *data, int64_t count) {
-    return (Cells){.data = data, .count = count, .stride = 8, .width = 8};
-}
-
 static void fill_strings(Arena *arena, Column *column, const Value *values, int64_t count) {
     int64_t *offsets = NEW_ARRAY(arena, int64_t, count + 1);
     Buffer bytes = {0};
@@ -57,7 +53,7 @@ static void fill_dicts(Arena *arena, Column *column, const Value *values, int64_
     int64_t *offsets = NEW_ARRAY(arena, int64_t, count + 1);
     for (int64_t i = 0; i < count; i++)
         offsets[i + 1] = offsets[i] + values[i].dict->count;
-    column->cells = wide_cells(offsets, count + 1);
+    column->cells = cells_packed(offsets, count + 1, 8);
     Value *keys = NEW_ARRAY(arena, Value, offsets[count]), *inner = NEW_ARRAY(arena, Value, offsets[count]);
     for (int64_t i = 0; i < count; i++) {
         for (int64_t j = 0; j < values[i].dict->count; j++) {
@@ -90,7 +86,7 @@ static void fill(Arena *arena, Column *column, const Value *values, int64_t coun
         for (int64_t i = 0; i < count; i++)
             memcpy(cells + 8 * size * i, type->kind == TYPE_COV ? (const void *)values[i].cov : &values[i],
                    8 * size);
-        column->cells = wide_cells(cells, count * size);
+        column->cells = cells_packed(cells, count * size, 8);
     }
 }
 

@@ -1,5 +1,4 @@
-/* The reference interpreter: plain and obviously right, never tuned. Every other path is tested against it.
- */
+/* The reference interpreter: plain and obviously right, never tuned. All else is tested against it. */
 #pragma once
 
 #include "eval/value.h"

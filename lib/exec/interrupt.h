@@ -1,5 +1,4 @@
-/* Putting off the signals that end a process, so that a compile can be stopped and its files removed first.
- */
+/* Putting off fatal signals, so that a compile can be stopped and its files removed first. */
 #pragma once
 
 #include <stdbool.h>

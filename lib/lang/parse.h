@@ -56,6 +56,5 @@ typedef struct {
 } Syntax;
 
 bool parse_program(Arena *arena, const Source *source, Syntax *syntax, Error *error);
-/* Offers the variables and functions that the name at `position` could stand for. False if no name is there.
- */
+/* Offers the variables and functions that the name at `position` could mean. False if no name is there. */
 bool consider_scope(const Ast *node, int position, Spelling *spelling);

@@ -4,8 +4,7 @@
  *     ~>   if w != 0 || not (the loops reach the division) || div(1, w) != 0 then
  *          sum(x in d) sum(y in e) if div(p(y), if w != 0 then w else 1) == q(x) then f
  *
- * and the same for %. w must not change with the loops. The test is true, or fails as the loops would have.
- */
+ * and so for %. w must not change with the loops. The test is true, or fails as the loops would have. */
 #include "opt/rules.h"
 
 typedef struct {

@@ -2,8 +2,7 @@
  *
  *   g(sum(x in d) f1, sum(x in d) f2)   ~>   let t = sum(x in d) <a = f1, b = f2> in g(t.a, t.b)
  *
- * Both must be evaluated whenever g is. Further loops and conditions that the two begin with are shared too.
- */
+ * Both must be evaluated whenever g is. Further loops and conditions that both begin with are shared too. */
 #include "opt/rules.h"
 
 #include "opt/nest.h"

@@ -8,8 +8,8 @@
  *                                  else sum(<k,w> in b) let v = a(k) in if v != 0 then g(w)
  *
  * e and f, or a and b, change with the enclosing loops. In the second, g must be free of arrays, and zero
- * where b has no entry. The row that changes less often is the quicker to search, and
- * so is walked through only if it is much the smaller. What is moved must be unable to fail. */
+ * where b has no entry. The row that changes less often is the quicker to search, and so is walked through
+ * only if it is much the smaller. What is moved must be unable to fail. */
 #include "opt/rules.h"
 
 #include "opt/absence.h"

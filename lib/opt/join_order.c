@@ -13,8 +13,7 @@
 
 #include <math.h>
 
-/* How often a loop around the nest is taken to run, sharing the cost of the tables that it does not change.
- */
+/* How often a loop around the nest is taken to run, sharing the cost of the tables that stay the same. */
 static const double REPEATS = 100;
 static const double COST_OF_STABBING = 20 * COST_OF_LOOKUP;
 

@@ -103,8 +103,7 @@ typedef struct {
     double gain;
 } Filter;
 
-/* Tries a condition that holds at every use. It is about `row` if that is not NULL, which stands for `var`.
- */
+/* Tries a condition that holds at every use. If `row` is given, it is about that, in place of `var`. */
 static void try_other_table(const Candidate *c, const Step *step, const Expr *row, const Var *var,
                             Filter *best) {
     Builder *b = c->rw->b;

@@ -1,7 +1,7 @@
 /* Vertical fusion: a dictionary that is only looped over is never built.
  *
- *   let y = sum(x in d) { a -> b } in sum(<k,v> in y) f   ~>   sum(x in d) let k = a, v = b in if v != 0 then
- * f
+ *   let y = sum(x in d) { a -> b } in sum(<k,v> in y) f
+ *     ~>   sum(x in d) let k = a, v = b in if v != 0 then f
  *
  * The producer may have any loops and conditions. Either its keys are distinct, or f is additive in v. In
  * that case f also sees the keys whose values cancel, so unless none can, f must be linear, unable to fail

@@ -8,8 +8,7 @@
 
 enum { BATCH = 1024, FEWEST_STEPS = 48, FEWEST_IN_ALL = 512, MOST_PASSES = 8 };
 
-/* Above the first chance a branch is predicted well; below the second few cache lines of a column are needed.
- */
+/* Above the first chance a branch is predicted well; below the second few of a column's lines are read. */
 static const double NEARLY_ALWAYS = 0.95, SELDOM = 0.04;
 /* A lookup that finds an entry more often than this is not worth doing twice. */
 static const double OFTEN = 0.7;
@@ -76,8 +75,7 @@ static int narrow_by_columns(Planner *p, Batch *batch, const Exprs *conditions) 
     return taken;
 }
 
-/* Opens a loop over the positions that are left, and gives the current one, counted from the batch's start.
- */
+/* Opens a loop over the remaining positions, and gives the current one, counted from the batch's start. */
 static const Code *open_kept(Planner *p, const Batch *batch) {
     const Code *i = ir_for(p->ir, "i", int_code(p, 0), batch->count ? batch->count : batch->size,
                            batch->most * batch->chance);

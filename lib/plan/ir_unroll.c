@@ -26,8 +26,7 @@ static bool is_plain_total(const Statement *loop) {
     return true;
 }
 
-/* Writes a loop over the whole groups, and leaves the rest to the loop itself. The two share their variables.
- */
+/* Writes a loop over the whole groups, and leaves the rest to the loop itself. They share variables. */
 static void take_groups(Ir *ir, Statement *loop, double steps) {
     const Block *body = loop->body;
     const Statement *addition = body->statements.items[body->statements.count - 1];

@@ -1,5 +1,4 @@
-/* Rewrites what the planner has no rule for: operations on containers other than +, and a matrix's closure.
- */
+/* Rewrites what the planner has no rule for: container operations but +, and a matrix's closure. */
 #include "lang/expand.h"
 #include "plan/planner.h"
 

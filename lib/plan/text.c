@@ -76,8 +76,7 @@ const Code *texts_equal(Planner *p, const Sym *a, const Sym *b) {
     return CALL(&C_BOOL, "sdql_same_text", a->code, b->code);
 }
 
-/* A constant pattern without `_` is a prefix, some parts to be found in order, and a suffix. NULL for others.
- */
+/* A constant pattern without `_` is a prefix, parts to find in order, and a suffix. NULL for others. */
 static const Code *like_by_parts(Planner *p, const Code *text, Text pattern) {
     Text parts[MOST_WILDCARDS + 1] = {{pattern.data, 0}};
     int last = 0;

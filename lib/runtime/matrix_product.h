@@ -1,5 +1,4 @@
-/* The product of two matrices that are held whole: total(i, j) = the sum over k of left(k, i) * right(k, j).
- */
+/* The product of two whole matrices: total(i, j) = the sum over k of left(k, i) * right(k, j). */
 #ifndef SDQL_MATRIX_PRODUCT_H
 #define SDQL_MATRIX_PRODUCT_H
 

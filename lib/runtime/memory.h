@@ -1,6 +1,5 @@
 /* Memory from the system. A large piece is a mapping of its own, on huge pages: those are far quicker to
- * touch for the first time, and the mapping grows without being copied. Its size tells which kind a piece is.
- */
+ * touch for the first time, and the mapping grows without being copied. Its size tells its kind. */
 #ifndef SDQL_MEMORY_H
 #define SDQL_MEMORY_H
 
