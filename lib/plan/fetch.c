@@ -147,7 +147,9 @@ bool note_sweep(Planner *p, const Expr *loop, const Sym *source) {
     const Block *body = p->ir->block;
     bool sweeps = column && column->count > 1 && facts_of(p->analysis, loop->args[0])->row_of &&
                   body->parent->times > 0.3 * (double)column->count;
-    if (sweeps && is_large(p, (double)column->values->count))
+    const Statement *around = body->parent->owner;
+    bool repeats_row = around && around->swept_row == dict_estimate(source);
+    if (sweeps && !repeats_row && is_large(p, (double)column->values->count))
         body->owner->swept_row = dict_estimate(source);
     return sweeps;
 }

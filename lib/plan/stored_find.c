@@ -1,5 +1,6 @@
 /* Lookups in stored dictionaries: by arithmetic where the keys leave no gaps; else by walking, by bisection
  * or through an index that is built first, whichever the expected number of lookups makes cheapest. */
+#include "base/bulk.h"
 #include "plan/planner.h"
 
 #include <math.h>
@@ -88,7 +89,18 @@ static const Sym *index_key(Planner *p, const Sym *dict, const Sym *key) {
     return pair;
 }
 
-static const Facts *index_facts(Planner *p, const Column *column) {
+/* An array with cells for all the keys that are asked for needs no check of each. */
+static const Facts *widened_for(Planner *p, const Facts *own, const Sym *asked) {
+    enum { FEW_CELLS = 1 << 16 };
+    if (!type_is_integer(own->type))
+        return own;
+    Facts *wider = facts_copy(p->arena, own);
+    wider->low = smaller(own->low, asked->low);
+    wider->high = larger(own->high, asked->high);
+    return facts_span(wider) <= fmax(FEW_CELLS, 1.25 * facts_span(own)) ? wider : own;
+}
+
+static const Facts *index_facts(Planner *p, const Column *column, const Sym *asked) {
     Arena *arena = p->arena;
     const Type *integer = type_scalar(TYPE_INT);
     const Facts *stored = facts_as_copy(arena, facts_of_column(arena, column));
@@ -96,7 +108,9 @@ static const Facts *index_facts(Planner *p, const Column *column) {
     int64_t entries = column->values->count;
     if (!index_holds_values(column))
         facts->value = facts_range(arena, integer, 1, entries < 0 ? INT64_MAX : entries);
-    if (column->count != 1) {
+    if (column->count == 1) {
+        facts->key = widened_for(p, stored->key, asked);
+    } else {
         Facts *pair = facts_any(arena, index_key_type(p, column));
         pair->fields[0] = facts_range(arena, integer, 0, column->count - 1);
         pair->fields[1] = stored->key;
@@ -107,11 +121,13 @@ static const Facts *index_facts(Planner *p, const Column *column) {
     return facts;
 }
 
-static const Sym *build_index(Planner *p, const Column *column, double lookups) {
+static const Sym *build_index(Planner *p, const Column *column, const Sym *asked, double lookups) {
     Block *current = enter_prologue(p);
     const char *name = arena_format(p->arena, "%s index", stored_path(p, column));
-    Place index = place_new(
-        p, &(Root){.name = name, .facts = index_facts(p, column), .lookups = lookups, .is_finished = true});
+    Place index = place_new(p, &(Root){.name = name,
+                                       .facts = index_facts(p, column, asked),
+                                       .lookups = lookups,
+                                       .is_finished = true});
     const Code *row = int_code(p, 0);
     if (column->count != 1)
         row = ir_for(p->ir, "row", row, statistic(p, "rows", column->count), (double)column->count);
@@ -162,14 +178,14 @@ Found stored_find(Planner *p, const Sym *dict, const Sym *key, bool wants_value)
         index_factor(column) * (INDEX_ENTRY * entries + INDEX_LOOKUP * lookups) <
             lookups * fmin(walk, bisection) &&
         !(can_bisect && index_factor(column) > 2))
-        *index = build_index(p, column, lookups);
+        *index = build_index(p, column, key, lookups);
     if (*index)
         return by_index(p, dict, key, *index);
     /* A few long dictionaries among many short ones must not make walking quadratic. */
     if (can_bisect && (bisection < walk || column->stats.longest > 64))
         return by_bisection(p, dict, key);
     if (column->stats.longest > 64 && lookups > 64)
-        return by_index(p, dict, key, *index = build_index(p, column, lookups));
+        return by_index(p, dict, key, *index = build_index(p, column, key, lookups));
     return dict_find_by_walking(p, dict, key);
 }
 

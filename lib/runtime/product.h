@@ -30,7 +30,8 @@ SDQL_INLINE double *sdql_aligned_zeros(SdqlWorker *w, int64_t pool, int64_t coun
 
 SDQL_APART SdqlProduct sdql_product(SdqlWorker *w, int64_t pool, int64_t height, int64_t width,
                                     bool is_square) {
-    SdqlProduct product = {.height = (height + 15) / 16 * 16, .width = (width + 15) / 16 * 16};
+    SdqlProduct product = {.height = (height + SDQL_TILE_WIDTH - 1) & -SDQL_TILE_WIDTH,
+                           .width = (width + SDQL_TILE_WIDTH - 1) & -SDQL_TILE_WIDTH};
     sdql_reset(w, pool);
     product.total = sdql_aligned_zeros(w, pool, product.height * product.width);
     product.left = sdql_aligned_zeros(w, pool, SDQL_PANEL_ROWS * product.height);
