@@ -44,11 +44,21 @@ typedef struct {
     int64_t stride;
 } SdqlRows;
 
+/* Into a register, where gcc would load them again for each use. */
+SDQL_INLINE SdqlLanes sdql_load_lanes(const double *cells) {
+    SdqlLanes lanes = *(const SdqlLanes *)cells;
+#ifdef __AVX__
+    __asm__("" : "+v"(lanes));
+#endif
+    return lanes;
+}
+
 SDQL_INLINE void sdql_multiply_tile(SdqlRows left, SdqlRows right, int64_t rows, SdqlRows total) {
     SdqlLanes tile[SDQL_TILE_HEIGHT][2] = {0};
     for (int64_t row = 0; row < rows; row++) {
         const double *x = left.first + row * left.stride;
-        const SdqlLanes *y = (const SdqlLanes *)(right.first + row * right.stride);
+        const double *cells = right.first + row * right.stride;
+        SdqlLanes y[] = {sdql_load_lanes(cells), sdql_load_lanes(cells + SDQL_LANES)};
 #pragma GCC unroll 8
         for (int k = 0; k < SDQL_TILE_HEIGHT; k++) {
             tile[k][0] += x[k] * y[0];
