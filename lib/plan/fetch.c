@@ -142,11 +142,15 @@ static bool has_wide_cells(const Shape *dict) {
     return dict->rep == &REP_DENSE && dict->value->ctype->size >= 32;
 }
 
+bool is_sweep(const Planner *p, const Expr *loop, const Column *rows, const Block *around) {
+    return rows && rows->count > 1 && facts_of(p->analysis, loop->args[0])->row_of &&
+           around->times > 0.3 * (double)rows->count;
+}
+
 bool note_sweep(Planner *p, const Expr *loop, const Sym *source) {
     const Column *column = source->origin;
     const Block *body = p->ir->block;
-    bool sweeps = column && column->count > 1 && facts_of(p->analysis, loop->args[0])->row_of &&
-                  body->parent->times > 0.3 * (double)column->count;
+    bool sweeps = is_sweep(p, loop, column, body->parent);
     const Statement *around = body->parent->owner;
     bool repeats_row = around && around->swept_row == dict_estimate(source);
     if (sweeps && !repeats_row && is_large(p, (double)column->values->count))

@@ -134,6 +134,22 @@ static void prefetch(Planner *p, const Batch *batch, Fetch fetch) {
     ir_close(p->ir, outer);
 }
 
+/* The body reads the values of a row here and there, which the processor would not take for a sweep. */
+static void read_values_ahead(Planner *p, const Batch *batch) {
+    enum { PER_LINE = 8, AHEAD = 512 };
+    const Column *rows = batch->source->origin;
+    if (!rows || !type_holds_real(rows->type->value) || batch->chance < SELDOM || batch->chance == 1 ||
+        !uses(batch->sum->args[1], batch->sum->value_var) ||
+        !is_sweep(p, batch->sum, rows, p->ir->block->parent))
+        return;
+    Block *outer = p->ir->block;
+    const Code *i = ir_for(p->ir, "i", int_code(p, 0), batch->size, (double)batch->most / PER_LINE);
+    p->ir->block->owner->step = PER_LINE;
+    const Code *position = code_with_int(code_binary(batch->start, "+", i), "+", AHEAD);
+    prefetch_element(p, stored_at(p, rows->values, position)->code);
+    ir_close(p->ir, outer);
+}
+
 static bool is_worth_sifting(const Planner *p, const Expr *lookup) {
     return chance_of(p, lookup) < OFTEN && can_sift(p, lookup);
 }
@@ -242,6 +258,7 @@ bool add_filtered_steps(Planner *p, Place target, const Expr *sum, const Sym *so
     }
     double sifted = look_ahead(p, &batch, joins, false);
     prefetch(p, &batch, addition);
+    read_values_ahead(p, &batch);
     bind_step(p, &batch, ir_let(ir, "position", code_binary(batch.start, "+", open_kept(p, &batch))));
     /* The body's own estimates allow for the lookups that find nothing. */
     ir->block->times /= sifted;

@@ -285,7 +285,9 @@ const Code *has_outgrown_caches(const Planner *p, Fetch fetch);
 void fetch_row(Planner *p, const Expr *lookup, bool entries);
 /* Of an array; any index is safe. */
 void prefetch_element(Planner *p, const Code *element);
-/* In a loop's body: whether the loops around it come to most rows of a stored column, in order. */
+/* Whether the block around a loop comes to most rows of a stored column, in order. */
+bool is_sweep(const Planner *p, const Expr *loop, const Column *rows, const Block *around);
+/* The same, from the loop's body; if so, the loop will read ahead. */
 bool note_sweep(Planner *p, const Expr *loop, const Sym *source);
 /* At the start of a step: asks for the memory that a later one will jump to. */
 void fetch_ahead(Planner *p, const Place *target, const Expr *loop, const Sym *source, Span span,
