@@ -92,8 +92,11 @@ static double cells_of(const Facts *matrix) {
     return facts_span(matrix->key) * (matrix->value->key ? facts_span(matrix->value->key) : 1);
 }
 
-/* Rows must have several entries. One term gains only if it has far more steps than it takes to index. */
+/* Rows must have several entries. One term gains only if it has far more steps than it takes to index.
+ * Unknown data would pass for large and sparse, and no later run could undo the index. */
 static bool pays(Rewriter *rw, const Expr *whole, const Terms *terms, int field) {
+    if (!has_statistics(rw->program))
+        return false;
     Builder *b = rw->b;
     Estimator est = estimate_here(rw, whole);
     double entries = 0, rows = 0, cells = 0, indexed = 0;

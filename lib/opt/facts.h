@@ -47,6 +47,8 @@ typedef struct {
     int open_recs;
 } Analysis;
 
+/* Whether every input has its data; else the estimates are guesses. */
+bool has_statistics(const Program *program);
 /* Works out the facts of every expression and variable in the program. */
 void analyse_program(Analysis *analysis, const Program *program);
 /* The same for one expression, whose free variables have their facts already. */

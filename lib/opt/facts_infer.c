@@ -336,6 +336,13 @@ const Facts *analyse(Analysis *analysis, const Expr *e) {
     return facts;
 }
 
+bool has_statistics(const Program *program) {
+    for (int i = 0; i < program->input_count; i++)
+        if (!program->inputs[i].column)
+            return false;
+    return true;
+}
+
 void analyse_program(Analysis *analysis, const Program *program) {
     for (int i = 0; i < program->input_count; i++) {
         const Input *input = &program->inputs[i];

@@ -42,9 +42,8 @@ static const Expr *check_loop(void *context, const Expr *e, const Path *path) {
 }
 
 void warn_of_products(Arena *arena, const Program *program, const Warnings *warnings) {
-    for (int i = 0; i < program->input_count; i++)
-        if (!program->inputs[i].column)
-            return;
+    if (!has_statistics(program))
+        return;
     Watch watch = {{.arena = arena}, program->source, warnings};
     analyse_program(&watch.analysis, program);
     search(program->body, NULL, check_loop, &watch);

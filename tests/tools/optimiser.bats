@@ -3,6 +3,7 @@
 # shows that the algorithm was found.
 
 load helper
+load compare
 
 # table FILE HEADER COUNT AWK_EXPRESSIONS: a row for each i below COUNT.
 table() {
@@ -104,6 +105,19 @@ loops() {
     gives '<square=800000.0, all=200000>' A=A.tns --param n=200000 -e '
         <square = sum(<i,_> in range(n)) sum(<j,_> in range(n)) sum(<k,_> in range(n)) A(<row=i, col=k>) * A(<row=k, col=j>),
          all = sum(<a,_> in A) if (prod(<b,y> in A) b.row != a.col || y > 1) then 1>'
+}
+
+@test "a transpose is fused into its product, unless the data shows the result to be large and sparse" {
+    local program='let At = sum(row in A) sum(x in row.val) { x.key -> { row.key -> x.val } } in
+        sum(row in At) { row.key -> sum(x in row.val) sum(y in A(x.key)) { y.key -> x.val * y.val } }'
+    local input='input A: {int -> {int -> real}}'
+    assert_equal "$(loops -e "$input $program")" 3
+    sdql-synth --shape 5000x20 --nnz 20000 --layout curried -o narrow.sdq
+    assert_equal "$(loops --emit text -e "$input $program" A=narrow.sdq)" 3
+    sdql-synth --shape 5000x20000 --nnz 20000 --layout curried -o wide.sdq
+    assert_regex "$(sdql-opt --trace --emit text -e "$input $program" A=wide.sdq 2>&1)" '== currying'
+    sdql-run --interpret -O0 --to tsv -e "$input $program" A=wide.sdq >expected.tsv
+    sdql-run --to tsv -e "$input $program" A=wide.sdq | same_rows expected.tsv
 }
 
 @test "the rank of each row by a column with few values" {
