@@ -150,8 +150,11 @@ void emit_c(Buffer *out, const Plan *plan, bool documented) {
     if (documented)
         print_interface(out, plan);
     print_runtime(out);
-    buffer_string(out, "/* The program. It may compare what it likes. */\n"
-                       "#pragma GCC diagnostic ignored \"-Wtautological-compare\"\n\n");
+    buffer_string(out, "/* The program. It may compare what it likes, and joins tests without branches. */\n"
+                       "#pragma GCC diagnostic ignored \"-Wtautological-compare\"\n"
+                       "#ifdef __clang__\n"
+                       "#pragma clang diagnostic ignored \"-Wbool-operation\"\n"
+                       "#endif\n\n");
     for (int i = 0; i < plan->ir.structs.count; i++)
         print_struct(out, plan->ir.structs.items[i]);
     print_parallel_bodies(out, plan->ir.root);

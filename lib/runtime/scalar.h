@@ -72,7 +72,7 @@ SDQL_INLINE double sdql_max(double a, double b) {
 }
 
 SDQL_INLINE bool sdql_same_real(double a, double b) {
-    return (a == b) | (sdql_isnan(a) & sdql_isnan(b));
+    return (a == b) | ((a != a) & (b != b));
 }
 
 /* The same bits for reals that are equal as keys. */

@@ -180,3 +180,11 @@ END
     cc -std=gnu11 -Wall -Wextra -Werror -fopenmp main.c -lm -o main
     assert_equal "$(./main)" $'1: 1 13\ndivision by zero'
 }
+
+@test "clang has no warning for the generated file" {
+    sdql-gen -o same.c -e 'input a: {<x: real, y: real> -> int}  input b: <x: real, y: real>
+        sum(<r, m> in a) if r.x == b.x && r.y == b.y || r == b then { r -> m }'
+    run clang -std=gnu11 -Wall -Wextra -Werror -fsyntax-only same.c
+    assert_success
+    assert_output ''
+}
